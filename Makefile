@@ -1,0 +1,63 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
+
+.PHONY: run test test-checked lint bench openapi build compiler clean
+
+run: build
+	exec $(BIN)/python -m app serve $(ARGS)
+
+test: build $(VENV)/.extra-test
+	$(BIN)/python -m pytest $(ARGS)
+
+# Builds in a copy, so that the slow extensions never take the place of the fast ones.
+test-checked: compiler $(VENV)/.extra-test
+	mkdir -p build/checked-tree
+	git ls-files --cached --others --exclude-standard | tar -cf - -T - | tar -xf - -C build/checked-tree
+	cd build/checked-tree && HALFSPACE_CHECKED=1 $(abspath $(BIN))/python setup.py --quiet build_ext --inplace
+	cd build/checked-tree && $(abspath $(BIN))/python -m pytest tests/solver $(ARGS)
+
+lint: $(VENV)/.extra-test $(VENV)/.extra-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: build $(VENV)/.extra-bench
+	$(BIN)/python -m bench.speed $(ARGS)
+
+openapi: build
+	$(BIN)/python -m app.openapi > openapi/openapi.json
+
+build: compiler $(VENV)/.base
+	$(BIN)/python setup.py --quiet build_ext --inplace
+
+compiler:
+	@command -v $(firstword $(CC)) >/dev/null || { \
+	  echo "Halfspace compiles its solver and found no C compiler ($(CC)). Install one:"; \
+	  echo "  Debian, Ubuntu: sudo apt-get install build-essential python3-dev python3-venv"; \
+	  echo "  Fedora:         sudo dnf install gcc python3-devel"; \
+	  echo "  macOS:          xcode-select --install"; exit 1; }
+
+# Prints the requirements that pyproject.toml lists under the given expression.
+requirements = $(BIN)/python -c 'import tomllib; p = tomllib.load(open("pyproject.toml", "rb")); print(*$(1), sep="\n")'
+
+$(VENV)/.base: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else \
+	  "Halfspace needs Python 3.11 or later. Name one with: make PYTHON=python3.11")'
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(call requirements,p["build-system"]["requires"] + p["project"]["dependencies"]) > $@.txt
+	$(INSTALL) --requirement $@.txt
+	printf '#!/bin/sh\nPYTHONPATH="%s" exec "%s" -P -m app "$$@"\n' "$(CURDIR)" "$(abspath $(BIN))/python" > $(BIN)/halfspace
+	chmod +x $(BIN)/halfspace
+	touch $@
+
+$(VENV)/.extra-%: $(VENV)/.base
+	$(call requirements,p["project"]["optional-dependencies"]["$*"]) > $@.txt
+	$(INSTALL) --requirement $@.txt
+	touch $@
+
+clean:
+	rm -rf build dist *.egg-info
+	find solver -name '*.so' -delete

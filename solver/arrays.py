@@ -1,0 +1,12 @@
+"""The array types that cross module borders. All are contiguous."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int32]
+Codes = NDArray[np.int8]
+
+# Where a variable or a constraint's activity stands in a basis. FREE is nonbasic with no bound, at zero.
+BASIC, LOWER, UPPER, FREE = range(4)
+BASIS_NAMES = ("basic", "lower", "upper", "free")

@@ -1,0 +1,147 @@
+"""The problem as its author states it.
+
+    minimize or maximize  objective'x + objective_constant
+    subject to            constraint_lower <= matrix x <= constraint_upper
+                          variable_lower   <=        x <= variable_upper
+
+Everything is checked here, once, so compiled code may trust every index and never meets a NaN.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+import numpy as np
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from solver.arrays import Floats
+from solver.errors import ModelError
+
+Sense = Literal["minimize", "maximize"]
+
+INFINITE_BOUND = 1e20
+LARGEST_INDEX = np.iinfo(np.int32).max
+
+
+class Problem:
+    """A linear program. Treat it as read-only: its arrays are shared with the solver.
+
+    `matrix` is anything that `scipy.sparse.csc_array` takes, and repeated entries are added. A bound may be one
+    number for all. Names that are left out stay None; `variable_name` and `constraint_name` then make them up.
+    `warnings` holds what a reader had to say about the source.
+    """
+
+    def __init__(
+        self,
+        objective: ArrayLike,
+        matrix: Any = None,
+        *,
+        constraint_lower: ArrayLike = -np.inf,
+        constraint_upper: ArrayLike = np.inf,
+        variable_lower: ArrayLike = 0.0,
+        variable_upper: ArrayLike = np.inf,
+        sense: Sense = "minimize",
+        objective_constant: float = 0.0,
+        variable_names: Sequence[str] | None = None,
+        constraint_names: Sequence[str] | None = None,
+        name: str = "",
+        warnings: Sequence[str] = (),
+    ) -> None:
+        if sense not in ("minimize", "maximize"):
+            raise ModelError("must be minimize or maximize", pointer="/sense")
+        if not np.isfinite(objective_constant):
+            raise ModelError("must be a finite number", pointer="/objective_constant")
+        self.objective: Floats = np.array(objective, dtype=np.float64, ndmin=1)
+        if self.objective.ndim != 1:
+            raise ModelError("must be a flat list of numbers", pointer="/objective")
+        _refuse(~np.isfinite(self.objective), "objective", "a cost must be a finite number")
+        self.matrix = _canonical_matrix(matrix, len(self.objective))
+        self.constraints, self.variables = (int(size) for size in self.matrix.shape)
+        self.constraint_lower = _bounds(constraint_lower, self.constraints, "constraint_lower")
+        self.constraint_upper = _bounds(constraint_upper, self.constraints, "constraint_upper")
+        self.variable_lower = _bounds(variable_lower, self.variables, "variable_lower")
+        self.variable_upper = _bounds(variable_upper, self.variables, "variable_upper")
+        self.sense: Sense = sense
+        self.objective_constant = float(objective_constant)
+        self.variable_names = _names(variable_names, self.variables, "variable_names")
+        self.constraint_names = _names(constraint_names, self.constraints, "constraint_names")
+        self.name = name
+        self.warnings = tuple(warnings)
+
+    @property
+    def nonzeros(self) -> int:
+        return len(self.matrix.data)
+
+    def variable_name(self, index: int) -> str:
+        return f"x{index}" if self.variable_names is None else self.variable_names[index]
+
+    def constraint_name(self, index: int) -> str:
+        return f"c{index}" if self.constraint_names is None else self.constraint_names[index]
+
+    def __repr__(self) -> str:
+        return f"<Problem: {self.constraints} constraints, {self.variables} variables, {self.nonzeros} nonzeros>"
+
+
+def _refuse(wrong: Any, field: str, detail: str) -> None:
+    if wrong.any():
+        raise ModelError(detail, pointer=f"/{field}/{int(wrong.argmax())}")
+
+
+def _canonical_matrix(given: Any, variables: int) -> "sp.csc_array[np.float64]":
+    """Return a copy by columns, with 32-bit indices in order, no repeats and no stored zeros."""
+    if given is None:
+        given = (0, variables)
+    elif not sp.issparse(given) and isinstance(given, list) and not given:
+        given = np.zeros((0, variables))
+    try:
+        if sp.issparse(given) and given.format in ("csr", "csc"):
+            given.check_format(full_check=True)
+        matrix: sp.csc_array[np.float64] = sp.csc_array(given, dtype=np.float64, copy=True)
+        matrix.check_format(full_check=True)
+    except (TypeError, ValueError) as error:
+        raise ModelError(f"is not a matrix of numbers: {error}", pointer="/matrix") from None
+    if matrix.shape[1] != variables:
+        raise ModelError(f"has {matrix.shape[1]} columns, but the objective has {variables} entries", pointer="/matrix")
+    if matrix.nnz + sum(matrix.shape) > LARGEST_INDEX:
+        raise ModelError(f"rows, columns and nonzeros together may be at most {LARGEST_INDEX}", pointer="/matrix")
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    wrong = ~np.isfinite(matrix.data)
+    if wrong.any():
+        entry = int(wrong.argmax())
+        row, column = matrix.indices[entry], np.searchsorted(matrix.indptr, entry, side="right") - 1
+        raise ModelError(f"the coefficient in row {row}, column {column} (from 0) is not finite", pointer="/matrix")
+    matrix.indptr = np.ascontiguousarray(matrix.indptr, dtype=np.int32)
+    matrix.indices = np.ascontiguousarray(matrix.indices, dtype=np.int32)
+    return matrix
+
+
+def _bounds(given: ArrayLike, length: int, field: str) -> Floats:
+    bounds = np.array(given, dtype=np.float64)
+    if bounds.ndim == 0:
+        bounds = np.full(length, bounds)
+    if bounds.shape != (length,):
+        kind = field.split("_")[0]
+        raise ModelError(f"has {bounds.size} entries, but there are {length} {kind}s", pointer=f"/{field}")
+    _refuse(np.isnan(bounds), field, "a bound must be a number or infinite, not NaN")
+    bounds[bounds >= INFINITE_BOUND] = np.inf
+    bounds[bounds <= -INFINITE_BOUND] = -np.inf
+    if field.endswith("lower"):
+        _refuse(bounds == np.inf, field, "a lower bound cannot be plus infinity")
+    else:
+        _refuse(bounds == -np.inf, field, "an upper bound cannot be minus infinity")
+    return bounds
+
+
+def _names(given: Sequence[str] | None, length: int, field: str) -> list[str] | None:
+    if given is None:
+        return None
+    if len(given) != length:
+        kind = field.split("_")[0]
+        raise ModelError(f"has {len(given)} entries, but there are {length} {kind}s", pointer=f"/{field}")
+    if len(set(given)) != length:
+        first: dict[str, int] = {}
+        for index, name in enumerate(given):
+            if first.setdefault(name, index) != index:
+                raise ModelError(f"the name {name[:80]!r} repeats entry {first[name]}", pointer=f"/{field}/{index}")
+    return list(given)

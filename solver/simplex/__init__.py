@@ -1,0 +1,1 @@
+"""The primal and the dual simplex method, on one shared state."""

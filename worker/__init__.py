@@ -1,0 +1,1 @@
+"""A job's life: its record, the store, the task and recovery."""
