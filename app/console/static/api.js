@@ -1,0 +1,87 @@
+// The public API. Addresses are relative, so the console also works under a proxy's path prefix.
+
+import { html, pause } from "./dom.js";
+import { askForKey, currentKey } from "./key.js";
+
+export class ApiError extends Error {
+  constructor(message, status = 0, errors = []) {
+    super(message);
+    this.status = status;
+    this.errors = errors;
+  }
+
+  /** Whether the same request may succeed later. */
+  get passing() {
+    return this.status === 0 || this.status === 429 || this.status >= 500;
+  }
+}
+
+export const jobPath = (id, rest = "") => `v1/jobs/${encodeURIComponent(id)}${rest}`;
+
+function withQuery(path, query) {
+  const pairs = Object.entries(query).flatMap(([name, value]) => [value ?? []].flat().map((item) => [name, item]));
+  return pairs.length ? `${path}?${new URLSearchParams(pairs)}` : path;
+}
+
+// JSON has no infinity, and `null` would turn an infinite cost into a missing one.
+const spellInfinity = (_, value) => (value === Infinity ? "inf" : value === -Infinity ? "-inf" : value);
+
+/** Send a request, asking for a key if the server wants one. Anything but success throws. */
+export async function request(path, { method = "GET", query = {}, json, body, headers = {}, signal } = {}) {
+  if (json !== undefined) body = JSON.stringify(json, spellInfinity);
+  if (body !== undefined) headers = { ...headers, "Content-Type": `application/${json ? "json" : "octet-stream"}` };
+  for (;;) {
+    const key = currentKey();
+    const signed = key ? { ...headers, Authorization: `Bearer ${key}` } : headers;
+    const response = await fetch(withQuery(path, query), { method, body, headers: signed, signal }).catch((error) => {
+      throw signal?.aborted ? error : new ApiError("The server cannot be reached.");
+    });
+    if (response.ok) return response;
+    if (response.status === 401 && (key !== currentKey() || (await askForKey()))) continue;
+    const problem = await response.json().catch(() => ({}));
+    throw new ApiError(problem.detail ?? `The server answered ${response.status}.`, response.status, problem.errors);
+  }
+}
+
+export async function call(path, settings) {
+  return (await request(path, settings)).json();
+}
+
+/** Save a response as a file. A plain link could not carry the key. */
+export async function download(path, query, fileName) {
+  const address = URL.createObjectURL(await (await request(path, { query })).blob());
+  html("a", { href: address, download: fileName }).click();
+  setTimeout(() => URL.revokeObjectURL(address), 60_000);
+}
+
+// `EventSource` cannot carry the key either, so the stream is read here.
+async function* readEvents(response) {
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  let pending = "";
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    const blocks = (pending + chunk.value).split(/\r?\n\r?\n/);
+    pending = blocks.pop();
+    for (const block of blocks) {
+      const fields = [...block.matchAll(/^(id|event|data): ?([^\r\n]*)/gm)];
+      const event = Object.fromEntries(fields.map(([, name, value]) => [name, value]));
+      if (event.data) yield { ...event, data: JSON.parse(event.data) };
+    }
+  }
+}
+
+/** A job's events from its start to its end, resumed after the last one seen whenever the connection breaks. */
+export async function* jobEvents(id, signal) {
+  const headers = {};
+  for (;;) {
+    try {
+      for await (const event of readEvents(await request(jobPath(id, "/events"), { headers, signal }))) {
+        if (event.id) headers["Last-Event-ID"] = event.id;
+        yield event;
+      }
+      if ((await call(jobPath(id), { signal })).finished_at) return;
+    } catch (error) {
+      if (signal.aborted || (error instanceof ApiError && !error.passing)) throw error;
+    }
+    await pause(1000, signal);
+  }
+}

@@ -1,0 +1,67 @@
+// Building elements. Strings only ever become text nodes, so a name can never become markup.
+
+function build(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes ?? {})) {
+    if (name.startsWith("on")) node.addEventListener(name.slice(2), value);
+    else if (value === true) node.setAttribute(name, "");
+    else if (value !== false && value != null) node.setAttribute(name, value);
+  }
+  return fill(node, children);
+}
+
+/** Replace a node's children. Arrays are flattened, and false, null and undefined are left out. */
+export function fill(node, ...children) {
+  node.replaceChildren(...children.flat(Infinity).filter((child) => child !== false && child != null));
+  return node;
+}
+
+/** `html("p.note", {title: "..."}, "text", child)`: a tag with its classes, attributes and children. */
+export function html(selector, attributes, ...children) {
+  const [tag, ...classes] = selector.split(".");
+  const node = document.createElement(tag);
+  if (classes.length) node.className = classes.join(" ");
+  return build(node, attributes, children);
+}
+
+export function svg(tag, attributes, ...children) {
+  return build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+/** A list of labelled figures from `[label, value]` pairs. */
+export function facts(pairs) {
+  const entry = ([label, value]) => html("div", null, html("dt", null, label), html("dd", null, value));
+  return html("dl.facts", null, pairs.filter(Boolean).map(entry));
+}
+
+/** Show a failure in a place kept for it. A request that was abandoned on purpose is no failure. */
+export function showError(place, error) {
+  if (error.name === "AbortError") return;
+  const details = error.errors?.map((entry) => entry.detail) ?? [];
+  fill(place, html("div.notice.bad", { role: "alert" }, details.length ? details.join(" ") : error.message));
+}
+
+/** Show a modal form. Resolves to the value of the button that closed it, or to "" after Escape. */
+export function modal(title, ...children) {
+  const form = html("form", { method: "dialog" }, html("h2", null, title), children);
+  const dialog = html("dialog", { "aria-label": title }, form);
+  document.body.append(dialog);
+  dialog.showModal();
+  return new Promise((resolve) => {
+    dialog.addEventListener("close", () => {
+      dialog.remove();
+      resolve(dialog.returnValue);
+    });
+  });
+}
+
+/** Wait, and go on waiting while the tab is hidden. Rejects once the signal is aborted. */
+export async function pause(milliseconds, signal) {
+  do {
+    await new Promise((resolve) => setTimeout(resolve, milliseconds));
+    signal?.throwIfAborted();
+  } while (document.hidden);
+}
+
+export function setTitle(title) {
+  document.title = `${title} · Halfspace`;
+}

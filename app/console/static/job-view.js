@@ -1,0 +1,155 @@
+// A job's page: its progress while it runs, and its answer when it has ended.
+
+import { call, download, jobEvents, jobPath, request } from "./api.js";
+import { Changes } from "./changes.js";
+import { conflictCard } from "./conflict.js";
+import { fill, html, modal, pause, setTitle, showError } from "./dom.js";
+import { badge, isUnfinished, jobAddress, jobName, moment, outcome, plural } from "./format.js";
+import { LogCard, ProgressCard } from "./progress.js";
+import { tableCard } from "./tables.js";
+import { verdictCard } from "./verdict.js";
+
+const LOG_MILLISECONDS = 1000;
+// Most jobs end within this many seconds, and their page then opens on the answer without a flicker.
+const FIRST_WAIT = 0.3;
+
+// The label, the route, its query and the end of the file's name.
+const ANSWER_FILES = [
+  ["Variables (CSV)", "/variables", { format: "csv" }, "-variables.csv"],
+  ["Constraints (CSV)", "/constraints", { format: "csv" }, "-constraints.csv"],
+  ["Solution (JSON)", "/solution", {}, "-solution.json"],
+];
+const JOB_FILES = [
+  ["Model (LP)", "/problem", { format: "lp" }, ".lp"],
+  ["Model (MPS)", "/problem", { format: "mps" }, ".mps"],
+  ["Model (JSON)", "/problem", { format: "json" }, ".json"],
+  ["Log", "/log", {}, ".log"],
+];
+
+function downloadMenu(job, attempt) {
+  const stem = jobName(job).replace(/\.(lp|mps|json|gz|bz2|xz|zip)\b/gi, "").replace(/[^\p{L}\p{N}]+/gu, "-");
+  const item = ([label, route, query, ending]) => {
+    const save = () => {
+      menu.open = false;
+      return download(jobPath(job.id, route), query, (stem.replace(/^-|-$/g, "") || "job") + ending);
+    };
+    return html("button.quiet", { onclick: attempt(save) }, label);
+  };
+  const summary = html("summary.button", null, "Download");
+  const menu = html(
+    "details.menu",
+    {
+      onfocusout: (event) => menu.contains(event.relatedTarget) || (menu.open = false),
+      // Safari gives a button no focus on a click, and the menu would close under the pointer.
+      onmousedown: (event) => event.target.matches("button") && event.preventDefault(),
+      onkeydown: (event) => {
+        if (event.key !== "Escape") return;
+        summary.focus();
+        menu.open = false;
+      },
+    },
+    summary,
+    html("div", null, [...(job.status ? ANSWER_FILES : []), ...JOB_FILES].map(item)),
+  );
+  return menu;
+}
+
+async function remove(job) {
+  const answer = await modal(
+    "Delete this job?",
+    html("p.muted", null, "Its model, solution and log are removed for good."),
+    html("div.actions", null, html("button", null, "Keep"), html("button.danger", { value: "delete" }, "Delete")),
+  );
+  if (!answer) return;
+  await request(jobPath(job.id), { method: "DELETE" });
+  location.replace("#/jobs");
+}
+
+function heading(job, attempt) {
+  const { variables, constraints, nonzeros } = job.size;
+  const about = [
+    `${plural(variables, "variable")}, ${plural(constraints, "constraint")}, ${plural(nonzeros, "nonzero")}`,
+    ["Submitted ", moment(job.created_at)],
+    job.attempts > 1 && `Attempt ${job.attempts}`,
+    job.parent_id && html("a", { href: jobAddress(job.parent_id) }, "Revised from an earlier job"),
+  ];
+  const cancel = () => request(jobPath(job.id, "/cancel"), { method: "POST" });
+  const actions = isUnfinished(job)
+    ? html("button.danger", { onclick: attempt(cancel) }, "Cancel")
+    : [downloadMenu(job, attempt), html("button", { onclick: attempt(() => remove(job)) }, "Delete")];
+  return [
+    html(
+      "div",
+      null,
+      html("div.headline", null, html("h1", null, jobName(job)), isUnfinished(job) && badge(job)),
+      html("p.about", null, about.filter(Boolean).map((part) => html("span", null, part))),
+    ),
+    html("div.actions", null, actions),
+  ];
+}
+
+async function answer(job, signal) {
+  const [solution, parent] = await Promise.all([
+    job.status && call(jobPath(job.id, "/solution"), { query: { vectors: false }, signal }),
+    // A revision outlives its parent.
+    job.parent_id && call(jobPath(job.parent_id), { signal }).catch(() => null),
+  ]);
+  const changes = new Changes(job);
+  const warnings = [...new Set([...job.warnings, ...(solution?.warnings ?? [])])];
+  const kinds = solution ? ["variables", "constraints"].filter((kind) => job.size[kind]) : [];
+  return [
+    verdictCard(job, solution, parent),
+    warnings.length > 0 && html("ul.notice.warning", { "aria-label": "Warnings" }, warnings.map((text) => html("li", null, text))),
+    solution?.conflict && conflictCard(job, solution.conflict, changes, signal),
+    kinds.map((kind) => tableCard(kind, job, changes, signal)),
+    solution && html("p.hint", null, "What if? Edit a bound or a cost in the tables, and press Enter to re-solve."),
+    changes.element,
+  ];
+}
+
+export async function showJob(main, signal, id) {
+  const title = html("header.title");
+  const trouble = html("div");
+  const content = html("div.stack");
+  const announcement = html("span.unseen", { role: "status" });
+  const progress = new ProgressCard();
+  const log = new LogCard();
+  const attempt = (action) => () => action().then(() => fill(trouble), (error) => showError(trouble, error));
+  let job;
+
+  async function load(wait) {
+    const before = job;
+    job = await call(jobPath(id), { query: { wait }, signal });
+    if (before?.state === job.state && before.attempts === job.attempts) return;
+    const waiting = job.state === "queued" && html("section.card.empty", null, html("p.muted", null, "Waiting for a worker."));
+    const cards = isUnfinished(job) ? waiting : await answer(job, signal);
+    signal.throwIfAborted();
+    setTitle(`${outcome(job).label}: ${jobName(job)}`);
+    fill(announcement, outcome(job).label);
+    fill(title, heading(job, attempt));
+    fill(content, cards);
+    if (isUnfinished(job)) return;
+    progress.finish();
+    await log.load(id, signal);
+  }
+
+  async function followLog() {
+    while (isUnfinished(job)) {
+      // The stream of events deals with a lost connection, and the next turn catches up.
+      await log.load(id, signal).catch(() => {});
+      await pause(LOG_MILLISECONDS, signal);
+    }
+  }
+
+  async function followEvents() {
+    for await (const { event, data } of jobEvents(id, signal)) {
+      if (event === "progress") progress.add(data);
+      else if (isUnfinished(job)) await load();
+    }
+    if (isUnfinished(job)) await load();
+  }
+
+  fill(main, title, announcement, trouble, content, progress.element, log.element);
+  await load(FIRST_WAIT);
+  await Promise.all([followLog(), followEvents()]);
+}
