@@ -36,7 +36,7 @@ def extension(source: Path) -> Extension:
     return Extension(
         ".".join(source.with_suffix("").parts),
         [str(source)],
-        include_dirs=[str(source.parent)],
+        include_dirs=[str(source.parent), "solver/linalg"],
         extra_compile_args=FLAGS,
     )
 

@@ -1,0 +1,42 @@
+cimport cython
+
+from solver.linalg.lines cimport Lines
+from solver.linalg.markowitz cimport Nucleus
+from solver.linalg.pivots cimport Pivots
+from solver.linalg.triangular cimport Sweep
+from solver.linalg.vector cimport SparseVector
+
+cdef double UPDATE_ERROR, STRICTEST_THRESHOLD
+
+
+@cython.final
+cdef class Factorization:
+    cdef readonly int size, updates, most_updates, repairs
+    cdef readonly bint doubtful
+    cdef readonly double build_work
+    cdef double update_work
+    cdef long spike_entries
+    cdef int kept_position
+    cdef Pivots pivots
+    cdef Nucleus nucleus
+    cdef Lines lower_rows, upper_columns, etas
+    cdef int[::1] retired
+    cdef double[::1] ones
+    cdef Sweep sweep
+    cdef SparseVector spike, kept_row, unit
+
+    cpdef int factorize(self, int[::1] basic) except -1 nogil
+    cpdef void solve(self, SparseVector vector, bint entering) noexcept nogil
+    cpdef void solve_transposed(self, SparseVector vector) noexcept nogil
+    cpdef void inverse_row(self, int position, SparseVector vector) noexcept nogil
+    cpdef int update(self, int position, double pivot) except -1 nogil
+    cpdef bint is_due(self, double other_work) noexcept nogil
+    cpdef bint tighten(self) noexcept nogil
+    cpdef long work(self) noexcept nogil
+    cdef void _finish_transposed(self, SparseVector vector) noexcept nogil
+    cdef int _repair(self, Pivots pivots, int[::1] basic) noexcept nogil
+    cdef int _add_eta(self, Lines etas, SparseVector row, int old, double diagonal) except -1 nogil
+    cdef double _add_spike(self, Lines columns, Lines rows, SparseVector spike, int old, int new) except? -1 nogil
+
+
+cdef long _renumber(Lines lines, int first, int last, int[::1] slot_of) noexcept nogil

@@ -1,0 +1,207 @@
+"""The factors of a basis B of [A -I], kept up to date by Forrest and Tomlin's method (1972).
+
+    R_k ... R_1 L^-1 B = U     with rows and columns in pivot order
+
+1. Variable j < columns is column j of A, and variable `columns + i` is the logical -e_i.
+2. A slot is a place in pivot order. An update retires the slot of the leaving column and opens a new last one, so U
+   stays triangular as numbered. The row eta R_k moves the retired row there.
+3. A retired slot's inverse pivot is zero, which silences the entries that still point to it.
+"""
+
+import numpy as np
+
+from solver.arrays import Floats, Indices
+from solver.linalg.lines import Lines
+from solver.linalg.markowitz import Nucleus
+from solver.linalg.matrix import SparseMatrix
+from solver.linalg.pivots import Pivots
+from solver.linalg.triangular import Sweep
+from solver.linalg.vector import SparseVector
+
+# Rounding error grows with the number of updates, however cheap they are.
+MOST_UPDATES = 2000
+# An update is in doubt when its pivot, computed in two ways, differs by this share.
+UPDATE_ERROR = 1e-8
+STRICTEST_THRESHOLD = 0.9
+
+
+class Factorization:
+    """Right-hand sides of `solve` are indexed by row and its results by position; `solve_transposed` is the reverse."""
+
+    def __init__(self, matrix: SparseMatrix) -> None:
+        size = matrix.rows
+        self.size = size
+        self.most_updates = min(100 + size // 8, MOST_UPDATES)
+        slots = size + self.most_updates
+        self.updates = 0
+        self.repairs = 0
+        self.doubtful = False
+        self.build_work = 0.0
+        self.update_work = 0.0
+        self.spike_entries = 0
+        self.kept_position = -1
+        self.pivots = Pivots(matrix, slots)
+        self.nucleus = Nucleus(size)
+        self.lower_rows = Lines(size, 4 * size + 256)
+        self.upper_columns = Lines(slots, 12 * size + 1024)
+        self.etas = Lines(self.most_updates, 4 * size + 1024)
+        self.retired: Indices = np.empty(self.most_updates, np.int32)
+        self.ones: Floats = np.ones(slots)
+        self.sweep = Sweep(slots)
+        self.spike = SparseVector(slots + 1)
+        self.kept_row = SparseVector(slots + 1)
+        self.unit = SparseVector(size)
+
+    def factorize(self, basic: Indices) -> int:
+        """Factorize the columns `basic`. Dependent ones are replaced in it by logicals; return how many."""
+        replaced = 0
+        while True:
+            self.pivots.take_singletons(basic)
+            self.nucleus.eliminate(self.pivots, basic)
+            if self.pivots.count == self.size:
+                break
+            replaced += self._repair(self.pivots, basic)
+        entries = _renumber(self.pivots.lower, self.pivots.first_lower, self.size, self.pivots.slot_of_row)
+        entries += _renumber(self.pivots.upper, 0, self.size, self.pivots.slot_of_position)
+        self.lower_rows.transpose(self.pivots.lower, self.pivots.first_lower, self.size, 0)
+        self.upper_columns.transpose(self.pivots.upper, 0, self.size, 0)
+        self.updates = 0
+        self.repairs += replaced
+        self.doubtful = False
+        self.etas.used = 0
+        self.spike_entries = 0
+        self.kept_position = -1
+        self.update_work = 0.0
+        self.build_work = 2.0 * self.nucleus.work + 12.0 * entries + 60.0 * self.size
+        self.sweep.work += self.nucleus.work + 12 * entries + 60 * self.size
+        return replaced
+
+    def solve(self, vector: SparseVector, entering: bool) -> None:
+        """Replace the vector by B^-1 times it. `entering` says that `update` may bring this column in."""
+        last = self.size + self.updates
+        self.sweep.load(vector, self.pivots.slot_of_row)
+        self.sweep.ascend(self.pivots.lower, self.ones, self.pivots.first_lower, self.size)
+        self.sweep.gather_etas(self.etas, self.retired, self.size, self.updates)
+        if entering:
+            self.sweep.pack(0, last, self.spike)
+        self.sweep.descend(self.upper_columns, self.pivots.inverse, last, vector, self.pivots.position_of)
+        self.update_work += self.etas.used + 6.0 * self.updates + self.spike_entries * min(2.0 * vector.density, 1.0)
+
+    def solve_transposed(self, vector: SparseVector) -> None:
+        """Replace the vector by B^-T times it."""
+        self.sweep.load(vector, self.pivots.slot_of_position)
+        self.sweep.ascend(self.pivots.upper, self.pivots.inverse, 0, self.size + self.updates)
+        self._finish_transposed(vector)
+
+    def inverse_row(self, position: int, vector: SparseVector) -> None:
+        """Set the vector to a row of B^-1. An `update` at this position reuses half of the work."""
+        slot = self.pivots.slot_of_position[position]
+        vector.clear()
+        vector.add(position, 1.0)
+        self.sweep.load(vector, self.pivots.slot_of_position)
+        self.sweep.ascend(self.pivots.upper, self.pivots.inverse, slot, self.size + self.updates)
+        self.sweep.pack(slot, self.size + self.updates, self.kept_row)
+        self.kept_position = position
+        self._finish_transposed(vector)
+
+    def update(self, position: int, pivot: float) -> int:
+        """Put the last entering column at the position, where its solve gave `pivot`.
+
+        The caller changes its own list of basic variables, and calls `factorize` first whenever `is_due`.
+        """
+        if self.kept_position != position:
+            self.inverse_row(position, self.unit)
+        self.kept_position = -1
+        old = self.pivots.slot_of_position[position]
+        new = self.size + self.updates
+        diagonal = 1.0 / self.pivots.inverse[old]
+        self._add_eta(self.etas, self.kept_row, old, diagonal)
+        check = self._add_spike(self.upper_columns, self.pivots.upper, self.spike, old, new)
+        if not abs(check - pivot * diagonal) <= UPDATE_ERROR * abs(check):
+            self.doubtful = True
+        self.retired[self.updates] = old
+        self.updates += 1
+        self.pivots.inverse[old] = 0.0
+        self.pivots.inverse[new] = 1.0 / (pivot * diagonal)
+        self.pivots.position_of[new] = position
+        self.pivots.slot_of_position[position] = new
+        return 0
+
+    def is_due(self, other_work: float) -> bool:
+        """Say whether to factorize afresh, if the caller then spends `other_work` too.
+
+        The updates make each solve dearer at a steady rate, so the average work per iteration is least when what
+        they have added equals the cost of a fresh start.
+        """
+        return self.doubtful or self.updates >= self.most_updates or self.update_work > self.build_work + other_work
+
+    def tighten(self) -> bool:
+        """Trade sparsity for stability from the next `factorize` on. False if there is none left to trade."""
+        if self.nucleus.threshold >= STRICTEST_THRESHOLD:
+            return False
+        self.nucleus.threshold = min(3.0 * self.nucleus.threshold, STRICTEST_THRESHOLD)
+        return True
+
+    def work(self) -> int:
+        """A count of the entries handled so far, about a nanosecond each."""
+        return self.sweep.work
+
+    def _finish_transposed(self, vector: SparseVector) -> None:
+        self.sweep.scatter_etas(self.etas, self.retired, self.size, self.updates)
+        self.sweep.descend(self.lower_rows, self.ones, self.size, vector, self.pivots.row_of)
+        self.update_work += self.updates + (self.etas.used + self.spike_entries) * min(2.0 * vector.density, 1.0)
+
+    def _repair(self, pivots: Pivots, basic: Indices) -> int:
+        row = 0
+        for position in range(self.size):
+            if pivots.slot_of_position[position] < 0:
+                while pivots.slot_of_row[row] >= 0:
+                    row += 1
+                basic[position] = pivots.matrix.columns + row
+                row += 1
+        return self.size - pivots.count
+
+    def _add_eta(self, etas: Lines, row: SparseVector, old: int, diagonal: float) -> int:
+        etas.open(self.updates, row.count)
+        place = etas.start[self.updates]
+        for k in range(row.count):
+            if row.index[k] != old:
+                etas.index[place] = row.index[k]
+                etas.value[place] = -diagonal * row.value[k]
+                place += 1
+        etas.end[self.updates] = place
+        etas.used = place
+        return 0
+
+    def _add_spike(self, columns: Lines, rows: Lines, spike: SparseVector, old: int, new: int) -> float:
+        """Store the new column of U both ways, and return its diagonal entry as the new eta gives it."""
+        columns.open(new, spike.count)
+        rows.open(new, 4)
+        for k in range(spike.count):
+            slot = spike.index[k]
+            self.sweep.value[slot] = spike.value[k]
+            if slot != old:
+                columns.index[columns.end[new]] = slot
+                columns.value[columns.end[new]] = spike.value[k]
+                columns.end[new] += 1
+                if rows.end[slot] == rows.limit[slot]:
+                    rows.widen(slot, 1)
+                rows.index[rows.end[slot]] = new
+                rows.value[rows.end[slot]] = spike.value[k]
+                rows.end[slot] += 1
+        diagonal = self.sweep.value[old]
+        for entry in range(self.etas.start[self.updates], self.etas.end[self.updates]):
+            diagonal -= self.etas.value[entry] * self.sweep.value[self.etas.index[entry]]
+        for k in range(spike.count):
+            self.sweep.value[spike.index[k]] = 0.0
+        self.spike_entries += spike.count
+        return float(diagonal)
+
+
+def _renumber(lines: Lines, first: int, last: int, slot_of: Indices) -> int:
+    entries = 0
+    for line in range(first, last):
+        for entry in range(lines.start[line], lines.end[line]):
+            lines.index[entry] = slot_of[lines.index[entry]]
+        entries += lines.end[line] - lines.start[line]
+    return entries

@@ -1,0 +1,30 @@
+cimport cython
+
+from solver.linalg.lines cimport Lines
+from solver.linalg.vector cimport SparseVector
+
+cdef extern from "bits.h" nogil:
+    unsigned long long bit_of(int place) noexcept
+    unsigned long long bits_above(int place) noexcept
+    int lowest_bit(unsigned long long word) noexcept
+    int highest_bit(unsigned long long word) noexcept
+
+cdef double NEGLIGIBLE, DENSE
+
+
+@cython.final
+cdef class Sweep:
+    cdef double[::1] value
+    cdef unsigned long long[::1] marks
+    cdef bint marking
+    cdef long work
+
+    cdef void load(self, SparseVector vector, int[::1] slot_of) noexcept nogil
+    cdef void ascend(self, Lines lines, double[::1] scale, int first, int last) noexcept nogil
+    cdef void descend(self, Lines lines, double[::1] scale, int last, SparseVector vector, int[::1] target_of) noexcept nogil
+    cdef void gather_etas(self, Lines etas, int[::1] retired, int first, int count) noexcept nogil
+    cdef void scatter_etas(self, Lines etas, int[::1] retired, int first, int count) noexcept nogil
+    @cython.locals(count=int)
+    cdef void pack(self, int first, int last, SparseVector packed) noexcept nogil
+    cdef inline double _eliminate(self, Lines lines, int line, double amount) noexcept nogil
+    cdef inline double _eliminate_marking(self, Lines lines, int line, double amount) noexcept nogil

@@ -1,0 +1,155 @@
+"""Triangular solves whose cost follows the nonzeros of the result.
+
+The unknowns are numbered in pivot order, so a bitmap of those that have been touched gives the next one to
+eliminate with one instruction. That needs no symbolic pass, unlike a depth-first search. When the result is
+expected to be dense the bitmap is left out.
+"""
+
+import cython
+import numpy as np
+
+from solver.arrays import Floats, Indices
+from solver.linalg.lines import Lines
+from solver.linalg.vector import SparseVector
+
+if not cython.compiled:
+    from solver.linalg.bits import bit_of, bits_above, highest_bit, lowest_bit
+
+# A result below this is rounding error. Keeping it would only spread fill.
+NEGLIGIBLE = 1e-14
+# From this share of nonzeros on, looking at every unknown is cheaper than marking.
+DENSE = 0.25
+
+
+class Sweep:
+    """The vector in the middle of a solve. Between solves `value` and `marks` are all zero."""
+
+    def __init__(self, size: int) -> None:
+        self.value: Floats = np.zeros(size)
+        self.marks = np.zeros((size >> 6) + 1, np.uint64)
+        self.marking = True
+        self.work = 0
+
+    def load(self, vector: SparseVector, slot_of: Indices) -> None:
+        """Take over the vector's entries, and leave it zero."""
+        self.marking = vector.density < DENSE and vector.count < DENSE * vector.size
+        for k in range(vector.count):
+            i = vector.index[k]
+            slot = slot_of[i]
+            self.value[slot] = vector.value[i]
+            vector.value[i] = 0.0
+            if self.marking:
+                self.marks[slot >> 6] |= bit_of(slot)
+        vector.count = 0
+
+    def ascend(self, lines: Lines, scale: Floats, first: int, last: int) -> None:
+        """For each slot in turn: multiply its value by `scale`, and subtract that many times its line."""
+        if not self.marking:
+            for slot in range(first, last):
+                if self.value[slot] != 0.0:
+                    self.value[slot] = self._eliminate(lines, slot, self.value[slot] * scale[slot])
+            self.work += last - first
+            return
+        for word in range(first >> 6, (last + 63) >> 6):
+            pending = self.marks[word]
+            while pending:
+                place = lowest_bit(pending)
+                slot = (word << 6) + place
+                self.value[slot] = self._eliminate_marking(lines, slot, self.value[slot] * scale[slot])
+                pending = self.marks[word] & bits_above(place)
+
+    def descend(self, lines: Lines, scale: Floats, last: int, vector: SparseVector, target_of: Indices) -> None:
+        """The same from the last slot down, moving each finished value into the vector."""
+        count = 0
+        if self.marking:
+            for word in range(((last + 63) >> 6) - 1, -1, -1):
+                while self.marks[word]:
+                    place = highest_bit(self.marks[word])
+                    self.marks[word] ^= bit_of(place)
+                    slot = (word << 6) + place
+                    result = self._eliminate_marking(lines, slot, self.value[slot] * scale[slot])
+                    self.value[slot] = 0.0
+                    if result != 0.0:
+                        vector.value[target_of[slot]] = result
+                        vector.index[count] = target_of[slot]
+                        count += 1
+        else:
+            for slot in range(last - 1, -1, -1):
+                if self.value[slot] != 0.0:
+                    result = self._eliminate(lines, slot, self.value[slot] * scale[slot])
+                    self.value[slot] = 0.0
+                    if result != 0.0:
+                        vector.value[target_of[slot]] = result
+                        vector.index[count] = target_of[slot]
+                        count += 1
+            self.work += last
+        vector.count = count
+        vector.density += 0.1 * (count / (vector.size + 1.0) - vector.density)
+        self.work += 8 * count + (last >> 5)
+
+    def gather_etas(self, etas: Lines, retired: Indices, first: int, count: int) -> None:
+        """Slot `first + k` takes over from slot `retired[k]`, less the dot product with line k."""
+        for k in range(count):
+            total = self.value[retired[k]]
+            self.value[retired[k]] = 0.0
+            for entry in range(etas.start[k], etas.end[k]):
+                total -= etas.value[entry] * self.value[etas.index[entry]]
+            if abs(total) > NEGLIGIBLE:
+                self.value[first + k] = total
+                if self.marking:
+                    self.marks[(first + k) >> 6] |= bit_of(first + k)
+        self.work += etas.used + 4 * count
+
+    def scatter_etas(self, etas: Lines, retired: Indices, first: int, count: int) -> None:
+        """The transpose of `gather_etas`."""
+        for k in range(count - 1, -1, -1):
+            amount = self.value[first + k]
+            if amount != 0.0:
+                self.value[first + k] = 0.0
+                self.value[retired[k]] = amount
+                if self.marking:
+                    self.marks[retired[k] >> 6] |= bit_of(retired[k])
+                    self._eliminate_marking(etas, k, amount)
+                else:
+                    self._eliminate(etas, k, amount)
+        if self.marking:
+            self.marks[first >> 6] &= bit_of(first) - 1
+            for word in range((first >> 6) + 1, (first + count + 63) >> 6):
+                self.marks[word] = 0
+
+    def pack(self, first: int, last: int, packed: SparseVector) -> None:
+        """List the nonzeros, with `packed.value[k]` the value of slot `packed.index[k]`."""
+        count = 0
+        if self.marking:
+            for word in range(first >> 6, (last + 63) >> 6):
+                pending = self.marks[word]
+                while pending:
+                    slot = (word << 6) + lowest_bit(pending)
+                    pending &= pending - 1
+                    packed.index[count] = slot
+                    packed.value[count] = self.value[slot]
+                    count += abs(self.value[slot]) > NEGLIGIBLE
+        else:
+            for slot in range(first, last):
+                packed.index[count] = slot
+                packed.value[count] = self.value[slot]
+                count += abs(self.value[slot]) > NEGLIGIBLE
+        packed.count = count
+
+    def _eliminate(self, lines: Lines, line: int, amount: float) -> float:
+        if abs(amount) <= NEGLIGIBLE:
+            return 0.0
+        for entry in range(lines.start[line], lines.end[line]):
+            self.value[lines.index[entry]] -= amount * lines.value[entry]
+        self.work += lines.end[line] - lines.start[line]
+        return amount
+
+    def _eliminate_marking(self, lines: Lines, line: int, amount: float) -> float:
+        if abs(amount) <= NEGLIGIBLE:
+            return 0.0
+        for entry in range(lines.start[line], lines.end[line]):
+            slot = lines.index[entry]
+            self.value[slot] -= amount * lines.value[entry]
+            self.marks[slot >> 6] |= bit_of(slot)
+        self.work += lines.end[line] - lines.start[line]
+        return amount
