@@ -1,0 +1,1 @@
+"""The reductions, each with its undo."""

@@ -1,0 +1,17 @@
+cimport cython
+
+from solver.presolve.implied cimport ImpliedBounds
+from solver.presolve.rule cimport Rule
+from solver.presolve.rules.fixed_column cimport FixedColumn
+from solver.presolve.workspace cimport Workspace
+
+cdef double inf, ROUNDING
+cdef int FREE, LOWER, UPPER
+
+
+cdef class DominatedColumn(Rule):
+    cdef FixedColumn fixed
+
+    cdef bint apply(self, Workspace work, int column)
+    @cython.locals(implied=ImpliedBounds)
+    cpdef void sweep(self, Workspace work)

@@ -1,0 +1,17 @@
+cimport cython
+
+from solver.presolve.rules.substitution cimport Substitution
+from solver.presolve.rule cimport Rule
+from solver.presolve.tape cimport Recovery
+from solver.presolve.workspace cimport Workspace
+
+cdef double PIVOT_THRESHOLD
+cdef int BASIC, LOWER, UPPER
+
+
+cdef class DoubletonEquation(Rule):
+    cdef Substitution substitution
+
+    @cython.locals(lower=double, upper=double, going=int, staying=int)
+    cdef bint apply(self, Workspace work, int row)
+    cdef void undo(self, Recovery recovery, int line)

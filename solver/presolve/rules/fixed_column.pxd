@@ -1,0 +1,11 @@
+from solver.presolve.rule cimport Rule
+from solver.presolve.tape cimport Recovery
+from solver.presolve.workspace cimport Workspace
+
+cdef int FREE, LOWER
+
+
+cdef class FixedColumn(Rule):
+    cdef bint apply(self, Workspace work, int column)
+    cdef void fix(self, Workspace work, int column, int side)
+    cdef void undo(self, Recovery recovery, int line)

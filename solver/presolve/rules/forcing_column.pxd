@@ -1,0 +1,11 @@
+from solver.presolve.rule cimport Rule
+from solver.presolve.tape cimport Recovery
+from solver.presolve.workspace cimport Workspace
+
+cdef double inf
+cdef int BASIC, LOWER, UPPER
+
+
+cdef class ForcingColumn(Rule):
+    cdef bint apply(self, Workspace work, int column)
+    cdef void undo(self, Recovery recovery, int line)

@@ -1,0 +1,24 @@
+cimport cython
+
+from solver.presolve.rules.implied_equation cimport ImpliedEquation
+from solver.presolve.rule cimport Rule
+from solver.presolve.tape cimport Recovery
+from solver.presolve.workspace cimport Workspace
+
+cdef double inf, PIVOT_THRESHOLD
+cdef int BASIC, LOWER, UPPER, FILL_LIMIT, HOPELESS_FILL, SHORT_ROW
+
+
+cdef class Substitution(Rule):
+    cdef ImpliedEquation equation
+
+    cpdef void sweep(self, Workspace work)
+    cdef void _sweep_sizes(self, Workspace work, int shortest, int longest)
+    cdef bint apply(self, Workspace work, int column)
+    @cython.locals(never_negative=bint, never_positive=bint)
+    cdef int _binding_side(self, Workspace work, int row, int column, double value) noexcept
+    @cython.locals(fill=int)
+    cdef int _fill(self, Workspace work, int row, int column) noexcept
+    cdef bint _is_cheaper_by_rows(self, Workspace work, int row, int column) noexcept
+    cdef void eliminate(self, Workspace work, int row, int column, double pivot)
+    cdef void undo(self, Recovery recovery, int line)

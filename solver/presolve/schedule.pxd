@@ -1,0 +1,47 @@
+cimport cython
+
+from solver.presolve.rule cimport Rule
+from solver.presolve.rules.dominated_column cimport DominatedColumn
+from solver.presolve.rules.doubleton_equation cimport DoubletonEquation
+from solver.presolve.rules.fixed_column cimport FixedColumn
+from solver.presolve.rules.forcing_column cimport ForcingColumn
+from solver.presolve.rules.forcing_row cimport ForcingRow
+from solver.presolve.rules.implied_equation cimport ImpliedEquation
+from solver.presolve.rules.parallel_columns cimport ParallelColumns
+from solver.presolve.rules.parallel_rows cimport ParallelRows
+from solver.presolve.rules.redundant_row cimport RedundantRow
+from solver.presolve.rules.singleton_row cimport SingletonRow
+from solver.presolve.rules.slack_column cimport SlackColumn
+from solver.presolve.rules.substitution cimport Substitution
+from solver.presolve.tape cimport Recovery
+from solver.presolve.workspace cimport Workspace
+
+cdef double WORTHWHILE
+cdef int MOST_ROUNDS
+
+
+@cython.final
+cdef class Schedule:
+    cdef readonly DominatedColumn dominated_column
+    cdef readonly DoubletonEquation doubleton_equation
+    cdef readonly FixedColumn fixed_column
+    cdef readonly ForcingColumn forcing_column
+    cdef readonly ForcingRow forcing_row
+    cdef readonly ImpliedEquation implied_equation
+    cdef readonly ParallelColumns parallel_columns
+    cdef readonly ParallelRows parallel_rows
+    cdef readonly RedundantRow redundant_row
+    cdef readonly SingletonRow singleton_row
+    cdef readonly SlackColumn slack_column
+    cdef readonly Substitution substitution
+    cdef tuple undoable
+
+    cpdef void reduce(self, Workspace work)
+    cdef void _rounds(self, Workspace work)
+    cdef bint _has_paid(self, Workspace work, int rows, int columns) noexcept
+    cdef void _sweep(self, Workspace work, Rule rule)
+    cdef void _drain(self, Workspace work)
+    cdef bint _look_at_row(self, Workspace work, int row)
+    cdef bint _look_at_column(self, Workspace work, int column)
+    @cython.locals(rule=Rule)
+    cpdef void undo(self, Recovery recovery)

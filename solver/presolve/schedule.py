@@ -1,0 +1,121 @@
+"""The order in which the rules run, and the way back.
+
+Rules that judge a line in constant time work off the queue of touched lines. The others sweep the whole model, in
+rounds, for as long as a round pays.
+"""
+
+from solver.presolve.rule import Rule
+from solver.presolve.rules.dominated_column import DominatedColumn
+from solver.presolve.rules.doubleton_equation import DoubletonEquation
+from solver.presolve.rules.fixed_column import FixedColumn
+from solver.presolve.rules.forcing_column import ForcingColumn
+from solver.presolve.rules.forcing_row import ForcingRow
+from solver.presolve.rules.implied_equation import ImpliedEquation
+from solver.presolve.rules.parallel_columns import ParallelColumns
+from solver.presolve.rules.parallel_rows import ParallelRows
+from solver.presolve.rules.redundant_row import RedundantRow
+from solver.presolve.rules.singleton_row import SingletonRow
+from solver.presolve.rules.slack_column import SlackColumn
+from solver.presolve.rules.substitution import Substitution
+from solver.presolve.tape import Recovery
+from solver.presolve.workspace import Workspace
+
+# Another round follows one that removed this share of the rows or of the columns.
+WORTHWHILE = 0.01
+MOST_ROUNDS = 20
+
+
+class Schedule:
+    def __init__(self) -> None:
+        self.fixed_column = FixedColumn()
+        self.singleton_row = SingletonRow()
+        self.forcing_row = ForcingRow(self.fixed_column)
+        self.redundant_row = RedundantRow()
+        self.dominated_column = DominatedColumn(self.fixed_column)
+        self.forcing_column = ForcingColumn()
+        self.implied_equation = ImpliedEquation()
+        self.substitution = Substitution(self.implied_equation)
+        self.doubleton_equation = DoubletonEquation(self.substitution)
+        self.slack_column = SlackColumn()
+        self.parallel_rows = ParallelRows()
+        self.parallel_columns = ParallelColumns(self.fixed_column)
+        self.undoable: tuple[Rule, ...] = (
+            self.fixed_column,
+            self.singleton_row,
+            self.forcing_row,
+            self.forcing_column,
+            self.implied_equation,
+            self.substitution,
+            self.doubleton_equation,
+            self.slack_column,
+            self.parallel_rows,
+            self.parallel_columns,
+        )
+        for code, rule in enumerate(self.undoable):
+            rule.code = code
+
+    def reduce(self, work: Workspace) -> None:
+        self._drain(work)
+        self._rounds(work)
+        # Slack columns go last: an equation can serve a substitution, and the inequality that it becomes cannot.
+        rows = work.lines.live_rows
+        columns = work.lines.live_columns
+        self._sweep(work, self.slack_column)
+        if self._has_paid(work, rows, columns):
+            self._rounds(work)
+            self._sweep(work, self.slack_column)
+
+    def _rounds(self, work: Workspace) -> None:
+        for _ in range(MOST_ROUNDS):
+            rows = work.lines.live_rows
+            columns = work.lines.live_columns
+            self._sweep(work, self.dominated_column)
+            self._sweep(work, self.redundant_row)
+            self._sweep(work, self.implied_equation)
+            self._sweep(work, self.substitution)
+            self._sweep(work, self.parallel_rows)
+            self._sweep(work, self.parallel_columns)
+            if not self._has_paid(work, rows, columns):
+                return
+
+    def _has_paid(self, work: Workspace, rows: int, columns: int) -> bool:
+        share = 1.0 - WORTHWHILE
+        return work.lines.live_rows < share * rows or work.lines.live_columns < share * columns
+
+    def _sweep(self, work: Workspace, rule: Rule) -> None:
+        if work.lines.nonzeros and not work.halted():
+            rule.sweep(work)
+            self._drain(work)
+
+    def _drain(self, work: Workspace) -> None:
+        while not work.halted():
+            line = work.next_touched()
+            if line < 0:
+                return
+            if line < work.lines.columns:
+                self._look_at_column(work, line)
+            else:
+                self._look_at_row(work, line)
+
+    def _look_at_row(self, work: Workspace, row: int) -> bool:
+        return (
+            self.singleton_row.apply(work, row)
+            or self.redundant_row.apply(work, row)
+            or self.forcing_row.apply(work, row)
+            or self.doubleton_equation.apply(work, row)
+        )
+
+    def _look_at_column(self, work: Workspace, column: int) -> bool:
+        return (
+            self.fixed_column.apply(work, column)
+            or self.dominated_column.apply(work, column)
+            or self.forcing_column.apply(work, column)
+            or (work.lines.size(column) == 1 and self.substitution.apply(work, column))
+        )
+
+    def undo(self, recovery: Recovery) -> None:
+        record = recovery.tape.last
+        while record >= 0:
+            record = recovery.open(record)
+            rule = self.undoable[recovery.integer()]
+            rule.undo(recovery, recovery.integer())

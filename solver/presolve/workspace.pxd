@@ -1,0 +1,46 @@
+cimport cython
+
+from solver.presolve.activity cimport Activities
+from solver.presolve.lines cimport Lines
+from solver.presolve.tape cimport Tape
+
+cdef double inf, NOISE
+cdef int POLL_WORK
+
+
+@cython.final
+cdef class Workspace:
+    cdef readonly Lines lines
+    cdef Activities activities
+    cdef readonly Tape tape
+    cdef object monitor
+    cdef readonly dict farkas
+    cdef double negligible, decisive, constant, budget
+    cdef double[::1] lower, upper, cost, dense
+    cdef int[::1] queue, queued, seen
+    cdef int head, tail
+    cdef readonly long long spent
+    cdef long long next_poll
+    cdef bint stopped
+
+    cdef void _start(self) noexcept nogil
+    cdef bint halted(self)
+    @cython.locals(row=int, multiplier=double)
+    cdef void refute(self, dict rows)
+    cdef void touch(self, int line) noexcept nogil
+    cdef int next_touched(self) noexcept nogil
+    cdef double plus(self, double number, double change) noexcept nogil
+    cdef void set_bounds(self, int line, double lower, double upper) noexcept nogil
+    cdef void shift_row(self, int row, double change) noexcept nogil
+    cdef void shift_costs(self, int row, double dual, double level) noexcept nogil
+    cdef void remove(self, int line) noexcept nogil
+    cdef void spread(self, int line) noexcept nogil
+    cdef void clear(self, int line) noexcept nogil
+    cdef void add_multiple(self, int target, int source, double factor)
+    cdef void _account_entry(self, int line, int other, double value, int sign) noexcept nogil
+    cdef void _account(self, int line, int sign) noexcept nogil
+    cdef double _floor(self, int line) noexcept nogil
+    cdef double _ceiling(self, int line) noexcept nogil
+    cdef void _bound_sum(self, int line) noexcept nogil
+    cdef void _gather_lines(self, int[::1] kept, double[::1] cost, double[::1] lower, double[::1] upper) noexcept
+    cdef void _gather_entries(self, int[::1] start, int[::1] index, double[::1] value) noexcept

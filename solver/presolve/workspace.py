@@ -1,0 +1,244 @@
+"""The model while it is being reduced, and the edits that rules may make to it.
+
+1. Every edit keeps the activities right, and queues the lines that it touched for another look.
+2. No lower bound exceeds its upper bound.
+3. `spent` counts the entries visited. Polling and the budget go by it, so a result never depends on the clock.
+"""
+
+from math import inf
+
+import numpy as np
+
+from solver.arrays import Floats, Indices
+from solver.linalg.matrix import SparseMatrix
+from solver.model import Model
+from solver.monitor import Monitor
+from solver.presolve.activity import Activities
+from solver.presolve.lines import Lines
+from solver.presolve.tape import Tape
+
+# A violation this small is ignored, unless the caller's tolerances ask for less.
+NEGLIGIBLE = 1e-9
+# Infeasibility is claimed only at this multiple of the tolerance. A closer call is left to the algorithms.
+DECISIVE = 10.0
+# A bound, cost or entry that cancels to this share of what was added to it is rounding error, and becomes zero.
+NOISE = 1e-12
+# Entries visited between polls, and in all for each nonzero and line of the model.
+POLL_WORK = 2_000_000
+WORK_PER_ENTRY = 400
+
+
+class Workspace:
+    def __init__(self, model: Model, feasibility: float, optimality: float, monitor: Monitor) -> None:
+        self.lines = Lines(model.matrix)
+        self.negligible = min(NEGLIGIBLE, 0.1 * feasibility, 0.1 * optimality)
+        self.decisive = DECISIVE * feasibility
+        self.activities = Activities(self.lines, self.negligible)
+        self.tape = Tape()
+        self.monitor = monitor
+        count = self.lines.count
+        self.lower = np.concatenate((model.column_lower, model.row_lower), dtype=np.float64)
+        self.upper = np.concatenate((model.column_upper, model.row_upper), dtype=np.float64)
+        self.cost = np.array(model.cost, np.float64)
+        self.constant = model.constant
+        self.queue = np.empty(count + 1, np.int32)
+        self.queued = np.zeros(count, np.int32)
+        self.head = 0
+        self.tail = 0
+        # One line, spread out by crossing line. `dense` is all zero between uses.
+        self.dense = np.zeros(count)
+        self.seen = np.zeros(count, np.int32)
+        self.spent = 0
+        self.next_poll = 0
+        self.budget = WORK_PER_ENTRY * (count + self.lines.nonzeros + 1000.0)
+        self.stopped = False
+        self.farkas: dict[int, float] | None = None
+        self._start()
+
+    def _start(self) -> None:
+        for line in range(self.lines.count):
+            self.activities.floor[line] = self._floor(line)
+            self.activities.ceiling[line] = self._ceiling(line)
+            self._bound_sum(line)
+        for line in range(self.lines.columns, self.lines.count):
+            self.touch(line)
+        for line in range(self.lines.columns):
+            self.touch(line)
+
+    def halted(self) -> bool:
+        """Whether to make no more reductions: on a verdict, a limit, cancellation or the end of the budget."""
+        spent = self.spent + self.activities.spent
+        if spent >= self.next_poll and not self.stopped:
+            self.next_poll = spent + POLL_WORK
+            self.stopped = self.monitor.poll("presolve") is not None
+        return self.stopped or spent > self.budget
+
+    def refute(self, rows: dict[int, float]) -> None:
+        """End with a proof of infeasibility: these multipliers of rows, as they now stand."""
+        self.farkas = dict(rows)
+        for row, multiplier in rows.items():
+            for entry in range(self.lines.start[row], self.lines.end[row]):
+                column = self.lines.other[entry]
+                self.farkas[column] = self.farkas.get(column, 0.0) - multiplier * self.lines.value[entry]
+        self.stopped = True
+
+    def touch(self, line: int) -> None:
+        if not self.queued[line]:
+            self.queued[line] = 1
+            self.queue[self.tail] = line
+            self.tail = self.tail + 1 if self.tail < self.lines.count else 0
+
+    def next_touched(self) -> int:
+        """The live line that has waited longest, or -1."""
+        while self.head != self.tail:
+            line: int = self.queue[self.head]
+            self.head = self.head + 1 if self.head < self.lines.count else 0
+            self.queued[line] = 0
+            self.spent += 4
+            if self.lines.alive[line]:
+                return line
+        return -1
+
+    def plus(self, number: float, change: float) -> float:
+        total = number + change
+        return 0.0 if abs(total) < NOISE * abs(change) else total
+
+    def set_bounds(self, line: int, lower: float, upper: float) -> None:
+        self.lower[line] = lower
+        self.upper[line] = upper
+        self._bound_sum(line)
+        self.touch(line)
+        floor = self._floor(line)
+        ceiling = self._ceiling(line)
+        if floor != self.activities.floor[line] or ceiling != self.activities.ceiling[line]:
+            self._account(line, -1)
+            self.activities.floor[line] = floor
+            self.activities.ceiling[line] = ceiling
+            self._account(line, 1)
+
+    def shift_row(self, row: int, change: float) -> None:
+        self.lower[row] = self.plus(self.lower[row], change)
+        self.upper[row] = self.plus(self.upper[row], change)
+        self._bound_sum(row)
+
+    def shift_costs(self, row: int, dual: float, level: float) -> None:
+        """Take `dual` times a row, whose activity is known to be `level`, out of the objective."""
+        if dual == 0.0:
+            return
+        self.constant += dual * level
+        for entry in range(self.lines.start[row], self.lines.end[row]):
+            column = self.lines.other[entry]
+            self.cost[column] = self.plus(self.cost[column], -dual * self.lines.value[entry])
+            self._bound_sum(column)
+            self.touch(column)
+        self.spent += self.lines.size(row)
+
+    def remove(self, line: int) -> None:
+        self._account(line, -1)
+        self.lines.remove(line)
+
+    def spread(self, line: int) -> None:
+        for entry in range(self.lines.start[line], self.lines.end[line]):
+            self.dense[self.lines.other[entry]] = self.lines.value[entry]
+
+    def clear(self, line: int) -> None:
+        for entry in range(self.lines.start[line], self.lines.end[line]):
+            self.dense[self.lines.other[entry]] = 0.0
+
+    def add_multiple(self, target: int, source: int, factor: float) -> None:
+        """Add a multiple of the spread line `source` to the entries of `target`, where `dense` is not zero."""
+        lines = self.lines
+        self.spent += lines.size(target) + 4 * lines.size(source)
+        for entry in range(lines.end[target] - 1, lines.start[target] - 1, -1):
+            other = lines.other[entry]
+            if self.dense[other] == 0.0:
+                continue
+            self.seen[other] = 1
+            value = self.plus(lines.value[entry], factor * self.dense[other])
+            self._account_entry(target, other, lines.value[entry], -1)
+            if value == 0.0:
+                lines.delete(target, entry)
+            else:
+                lines.assign(entry, value)
+                self._account_entry(target, other, value, 1)
+        for offset in range(lines.size(source)):
+            other = lines.other[lines.start[source] + offset]
+            value = factor * self.dense[other]
+            if self.seen[other]:
+                self.seen[other] = 0
+            elif value != 0.0:
+                lines.insert(target, other, value)
+                self._account_entry(target, other, value, 1)
+
+    def _account_entry(self, line: int, other: int, value: float, sign: int) -> None:
+        self.activities.account(line, other, value, sign)
+        self.activities.account(other, line, value, sign)
+        self.touch(line)
+        self.touch(other)
+
+    def _account(self, line: int, sign: int) -> None:
+        for entry in range(self.lines.start[line], self.lines.end[line]):
+            self.activities.account(self.lines.other[entry], line, self.lines.value[entry], sign)
+            self.touch(self.lines.other[entry])
+        self.spent += 2 * self.lines.size(line)
+
+    def _floor(self, line: int) -> float:
+        lower: float = self.lower[line]
+        return lower if line < self.lines.columns else -inf if self.upper[line] < inf else 0.0
+
+    def _ceiling(self, line: int) -> float:
+        upper: float = self.upper[line]
+        return upper if line < self.lines.columns else inf if self.lower[line] > -inf else 0.0
+
+    def _bound_sum(self, line: int) -> None:
+        if line < self.lines.columns:
+            self.activities.sum_lower[line] = self.cost[line] if self.lower[line] == -inf else -inf
+            self.activities.sum_upper[line] = self.cost[line] if self.upper[line] == inf else inf
+        else:
+            self.activities.sum_lower[line] = self.lower[line]
+            self.activities.sum_upper[line] = self.upper[line]
+
+    def reduced(self) -> tuple[Model, Indices]:
+        """Return what is left, and the line that each of its columns and then each of its rows was."""
+        lines = self.lines
+        columns = lines.live_columns
+        kept = np.empty(columns + lines.live_rows, np.int32)
+        start = np.empty(columns + 1, np.int32)
+        index = np.empty(lines.nonzeros, np.int32)
+        value = np.empty(lines.nonzeros)
+        cost = np.empty(columns)
+        lower = np.empty(len(kept))
+        upper = np.empty(len(kept))
+        self._gather_lines(kept, cost, lower, upper)
+        self._gather_entries(start, index, value)
+        matrix = SparseMatrix(lines.live_rows, start, index, value)
+        bounds = lower[:columns], upper[:columns], lower[columns:], upper[columns:]
+        return Model(matrix, cost, *bounds, self.constant), kept
+
+    def _gather_lines(self, kept: Indices, cost: Floats, lower: Floats, upper: Floats) -> None:
+        """Leaves each live line's new number in `queue`, which has done its work."""
+        place = 0
+        for line in range(self.lines.count):
+            if self.lines.alive[line]:
+                self.queue[line] = place
+                kept[place] = line
+                lower[place] = self.lower[line]
+                upper[place] = self.upper[line]
+                if line < self.lines.columns:
+                    cost[place] = self.cost[line]
+                place += 1
+
+    def _gather_entries(self, start: Indices, index: Indices, value: Floats) -> None:
+        """Going by rows from the last leaves each column in order of row."""
+        total = 0
+        for column in range(self.lines.columns):
+            if self.lines.alive[column]:
+                total += self.lines.end[column] - self.lines.start[column]
+                start[self.queue[column]] = total
+        start[self.lines.live_columns] = total
+        for row in range(self.lines.count - 1, self.lines.columns - 1, -1):
+            for entry in range(self.lines.start[row], self.lines.end[row]):
+                column = self.queue[self.lines.other[entry]]
+                start[column] -= 1
+                index[start[column]] = self.queue[row] - self.lines.live_columns
+                value[start[column]] = self.lines.value[entry]
