@@ -1,0 +1,127 @@
+"""Choose how to solve the Newton equations, from the pattern of the matrix alone.
+
+normal equations   every column is eliminated
+dense columns      the few long columns are kept, and pivoted on last
+augmented system   every column but the singletons is kept, and pivoted on wherever the ordering likes
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from solver.arrays import Indices
+from solver.errors import TooLargeError
+from solver.interior.memory import available_memory
+from solver.interior.pattern import Pattern
+from solver.linalg.matrix import SparseMatrix
+from solver.linalg.ordering import analyse
+from solver.linalg.symbolic import Symbolic
+
+Kind = Literal["normal equations", "dense columns", "augmented system"]
+
+# A dense column has this many entries at least, and this many times the mean of the columns shorter than it.
+DENSE_LENGTH = 30
+DENSE_RATIO = 8.0
+# The border is factorised as a dense block, so it must be small beside the rows.
+DENSE_SHARE = 0.25
+# Work, in the unit of `Symbolic.work`, of an iteration's passes over each nonzero and each column.
+NONZERO_COST = 10.0
+COLUMN_COST = 50.0
+# The work of ordering the augmented system for each nonzero. It is tried if that is under a few iterations' work.
+AUGMENTED_ORDERING_COST = 300.0
+AUGMENTED_PAYBACK = 3.0
+# It is less accurate than the normal equations, so it must save a good part of the work.
+AUGMENTED_GAIN = 0.6
+# Bytes that an edge of the graph takes while it is ordered, and a bound that keeps its indices within 32 bits.
+EDGE_BYTES = 16.0
+MOST_EDGES = 1e9
+# Less memory than this is taken for granted, which spares small problems the system calls.
+SURELY_AVAILABLE = 32e6
+
+
+@dataclass(frozen=True, slots=True)
+class Formulation:
+    """`work` is that of one iteration."""
+
+    kind: Kind
+    kept: Indices
+    symbolic: Symbolic
+    work: float
+
+
+def choose(matrix: SparseMatrix, budget: float, poll: Callable[[], None]) -> Formulation | None:
+    """Return the cheapest formulation, or None if none is within the budget of work or has a graph that fits."""
+    if _vector_work(matrix) > budget:
+        return None
+    lengths = np.diff(matrix.arrays[0])
+    by_row = matrix.transposed()
+    dense = _dense_columns(lengths, matrix.rows)
+    ordering_cost = AUGMENTED_ORDERING_COST * matrix.nonzeros
+    best = _formulate("dense columns" if len(dense) else "normal equations", matrix, by_row, dense, budget, poll)
+    if ordering_cost < AUGMENTED_PAYBACK * (best.work if best else budget):
+        best = augmented(matrix, AUGMENTED_GAIN * best.work if best else budget, poll, by_row) or best
+    return best
+
+
+def augmented(
+    matrix: SparseMatrix, budget: float, poll: Callable[[], None], by_row: SparseMatrix | None = None
+) -> Formulation | None:
+    kept = np.flatnonzero(np.diff(matrix.arrays[0]) > 1).astype(np.int32)
+    return _formulate("augmented system", matrix, by_row or matrix.transposed(), kept, budget, poll)
+
+
+def require_memory(formulation: Formulation | None) -> Formulation:
+    """Refuse a factor that would not fit, before any of it is allocated."""
+    needed = 8.0 * formulation.symbolic.entries if formulation else np.inf
+    if formulation and (needed < SURELY_AVAILABLE or needed < available_memory()):
+        return formulation
+    amount = f"{needed / 1e9:.3g} GB for its factor" if formulation else "more memory for its equations"
+    raise TooLargeError(
+        f"interior point needs {amount}, and {available_memory() / 1e9:.3g} GB is available; "
+        "use dual-simplex or primal-simplex, or a machine with more memory"
+    )
+
+
+def _vector_work(matrix: SparseMatrix) -> float:
+    return NONZERO_COST * matrix.nonzeros + COLUMN_COST * matrix.columns
+
+
+def _dense_columns(lengths: Indices, rows: int) -> Indices:
+    """The columns beyond the shortest length that stands well above the mean of what is left."""
+    none = np.empty(0, np.int32)
+    if len(lengths) == 0 or lengths.max() < DENSE_LENGTH:
+        return none
+    counts = np.bincount(lengths)
+    counts[:2] = 0
+    length = np.flatnonzero(counts)
+    columns = counts[length]
+    shorter = np.cumsum(columns) - columns
+    entries = columns * length
+    mean = (np.cumsum(entries) - entries + 1.0) / (shorter + 1.0)
+    border = columns.sum() - shorter
+    # A kept column costs about a row of the factor, and an eliminated one a clique.
+    worthwhile = length * length > 2.0 * rows
+    fits = (length >= DENSE_LENGTH) & (length >= DENSE_RATIO * mean) & (border <= DENSE_SHARE * rows) & worthwhile
+    return np.flatnonzero(lengths >= length[fits][0]).astype(np.int32) if fits.any() else none
+
+
+def _formulate(
+    kind: Kind, matrix: SparseMatrix, by_row: SparseMatrix, kept: Indices, budget: float, poll: Callable[[], None]
+) -> Formulation | None:
+    lengths = np.diff(matrix.arrays[0]).astype(np.float64)
+    lengths[kept] = 0.0
+    products = float(lengths @ lengths)
+    work = _vector_work(matrix) + 0.5 * products
+    if work > budget:
+        return None
+    most_edges = min(budget - work, MOST_EDGES)
+    if EDGE_BYTES * min(products, matrix.rows**2) > SURELY_AVAILABLE:
+        most_edges = min(most_edges, available_memory() / EDGE_BYTES)
+    graph = Pattern(matrix, by_row, kept).build(most_edges, poll)
+    if graph is None:
+        return None
+    movable = matrix.rows + (len(kept) if kind == "augmented system" else 0)
+    symbolic = analyse(*graph, movable, budget - work, poll)
+    return Formulation(kind, kept, symbolic, work + symbolic.work) if symbolic else None

@@ -1,0 +1,25 @@
+"""How much more memory this process can take: the least that the machine, its container and its own limit leave."""
+
+import math
+import os
+import resource
+from contextlib import suppress
+from pathlib import Path
+
+CGROUP = Path("/sys/fs/cgroup")
+
+
+def available_memory() -> float:
+    """In bytes. A source that this system lacks is passed over."""
+    page = os.sysconf("SC_PAGE_SIZE")
+    available = float(page * os.sysconf("SC_PHYS_PAGES"))
+    mapped = resident = 0
+    with suppress(OSError, ValueError):
+        mapped, resident = (page * int(pages) for pages in Path("/proc/self/statm").read_text().split()[:2])
+    with suppress(OSError, ValueError, IndexError):
+        available = 1024.0 * int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0])
+    for container_limit in (CGROUP / "memory.max", CGROUP / "memory" / "memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            available = min(available, int(container_limit.read_text()) - resident)
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return max(min(available, math.inf if limit == resource.RLIM_INFINITY else limit - mapped), 0.0)

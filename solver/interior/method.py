@@ -1,0 +1,169 @@
+"""The interior-point method's main loop: when to stop, and what to answer."""
+
+import math
+
+from solver.interior import formulation
+from solver.interior.formulation import Formulation
+from solver.interior.point import Vectors
+from solver.interior.standard_form import StandardForm
+from solver.interior.step import Stepper
+from solver.interior.system import NewtonSystem
+from solver.model import Model, Result
+from solver.monitor import Monitor
+from solver.options import Options
+from solver.solution import Status
+
+PHASE = "interior-point"
+# By default it aims at this share of the smaller of the options' tolerances, and settles for all of it on a stall.
+TOLERANCE_SHARE = 0.1
+# The method has stalled after this many iterations in which neither the error nor mu fell to this share of its best.
+PATIENCE = 12
+PROGRESS = 0.8
+# Near the end, where only rounding error can hold it up, fewer are enough to tell.
+NEAR_ERROR = 1e-6
+NEAR_PATIENCE = 4
+MOST_ITERATIONS = 300
+# It diverges when mu has grown this much from its least.
+DIVERGENCE = 1e8
+# Duals scaled to a largest entry of one are a Farkas vector if they lean on no infinite bound by more than this.
+FARKAS_NOISE = 1e-11
+# The dense columns' formula has failed when a direction misses its equations by this multiple of what is harmless.
+LARGE_MISS = 1e3
+
+
+class _StoppedError(Exception):
+    """Unwinds from a poll deep inside an ordering or a factorisation."""
+
+
+class InteriorPoint:
+    def __init__(self, model: Model, options: Options, monitor: Monitor) -> None:
+        self.model = model
+        self.options = options
+        self.monitor = monitor
+        self.iterations = 0
+        self.formulation: Formulation | None = None
+        self._form = StandardForm(model)
+        self._stepper: Stepper | None = None
+        self._best = Vectors(self._form)
+        self._best_error = math.inf
+        self._may_fall_back = True
+
+    def estimate(self, budget: float = math.inf) -> float:
+        """Predict one iteration's work, or give up early with infinity if it would pass `budget`.
+
+        The unit is a sparse multiply-add, about a nanosecond; one inside BLAS counts for a small part of that.
+        """
+        if self.formulation is None:
+            try:
+                self.formulation = formulation.choose(self._form.matrix, budget, self._poll)
+            except _StoppedError:
+                return math.inf
+        return self.formulation.work if self.formulation and self.formulation.work <= budget else math.inf
+
+    def solve(self, tolerance: float | None = None) -> Result:
+        """Iterate until the relative residuals and gap sum to less than `tolerance`. A later call goes on."""
+        acceptable = tolerance
+        if tolerance is None or acceptable is None:
+            acceptable = min(self.options.feasibility_tolerance, self.options.optimality_tolerance)
+            tolerance = TOLERANCE_SHARE * acceptable
+        try:
+            self._stepper = self._stepper or self._start()
+            status = self._iterate(self._stepper, tolerance)
+        except _StoppedError:
+            status = self.monitor.stopped or "cancelled"
+        if self._stepper is None:
+            return self._result(status, self._best)
+        if status == "infeasible":
+            return Result(status, farkas=self._form.model_duals(self._stepper.point.y))
+        if status == "imprecise":
+            return self._result("optimal" if self._best_error <= acceptable else status, self._best)
+        return self._result(status, self._stepper.point)
+
+    def _poll(self) -> None:
+        if self._stepper is None:
+            stopped = self.monitor.poll(PHASE)
+        else:
+            residuals = self._stepper.residuals
+            stopped = self.monitor.poll(PHASE, residuals.objective, residuals.primal_error, residuals.dual_error)
+        if stopped:
+            raise _StoppedError
+
+    def _start(self) -> Stepper:
+        self._poll()
+        chosen = self.formulation or formulation.choose(self._form.matrix, math.inf, self._poll)
+        self.formulation = chosen = formulation.require_memory(chosen)
+        stepper = Stepper(self._form, self._system(chosen), self._correctors(chosen))
+        stepper.start(self._poll)
+        return stepper
+
+    def _system(self, chosen: Formulation) -> NewtonSystem:
+        kind = chosen.kind if chosen.kind != "dense columns" else f"normal equations, {len(chosen.kept)} dense columns"
+        self.monitor.log(f"Interior point: {kind}, {chosen.symbolic.entries:.0f} entries in the factor")
+        return NewtonSystem(self._form.matrix, chosen.kept, chosen.symbolic)
+
+    def _correctors(self, chosen: Formulation) -> int:
+        """The dearer a factorisation is beside a solve, the more solves are worth trying with it."""
+        matrix = self._form.matrix
+        solve_work = chosen.symbolic.entries * 0.6 + 2.0 * matrix.nonzeros + 10.0 * matrix.columns + 1.0
+        return min(max(int(chosen.work / solve_work / 3.0), 1), 6)
+
+    def _iterate(self, stepper: Stepper, tolerance: float) -> Status:
+        residuals = stepper.residuals
+        least_mu = mark_error = mark_primal = mark_mu = math.inf
+        idle = 0
+        while True:
+            error = residuals.error
+            if error < self._best_error:
+                self._best_error = error
+                self._best.assign(stepper.point)
+            if error <= tolerance:
+                return "optimal"
+            if self._proves_infeasible(stepper):
+                return "infeasible"
+            idle += 1
+            if error < PROGRESS * mark_error:
+                mark_error, idle = error, 0
+            if residuals.gap > tolerance and residuals.mu < PROGRESS * mark_mu and self._best_error > NEAR_ERROR:
+                mark_mu, idle = residuals.mu, 0
+            if residuals.primal_error > NEAR_ERROR and residuals.primal_norm < PROGRESS * mark_primal:
+                mark_primal, idle = residuals.primal_norm, 0
+            least_mu = min(least_mu, residuals.mu)
+            stalled = idle >= (NEAR_PATIENCE if self._best_error < NEAR_ERROR else PATIENCE)
+            diverged = not (math.isfinite(error) and residuals.mu <= DIVERGENCE * least_mu)
+            if stalled or diverged or self.iterations >= MOST_ITERATIONS:
+                self.monitor.log(
+                    f"Interior point {'diverged' if diverged else 'stalled'} at error {self._best_error:.1e}"
+                )
+                return "imprecise"
+            if self.monitor.iterations_left == 0:
+                return "iteration_limit"
+            self._poll()
+            stepper.find_direction(tolerance, self._poll)
+            if not stepper.miss < LARGE_MISS and self._fall_back(stepper):
+                stepper.find_direction(tolerance, self._poll)
+            stepper.move()
+            self.iterations += 1
+            self.monitor.count(PHASE)
+
+    def _fall_back(self, stepper: Stepper) -> bool:
+        """Turn from the dense columns' formula to the augmented system, once."""
+        if not (self._may_fall_back and self.formulation and self.formulation.kind == "dense columns"):
+            return False
+        self._may_fall_back = False
+        chosen = formulation.augmented(self._form.matrix, 10.0 * self.formulation.work, self._poll)
+        if chosen is None:
+            return False
+        self.formulation = formulation.require_memory(chosen)
+        stepper.system = self._system(chosen)
+        return True
+
+    def _proves_infeasible(self, stepper: Stepper) -> bool:
+        residuals = stepper.residuals
+        value, violation, size = residuals.farkas_value, residuals.farkas_violation, residuals.largest_dual
+        tolerance = self.options.feasibility_tolerance
+        return violation <= FARKAS_NOISE * size and value > 10.0 * tolerance * size and violation < 1e-10 * value
+
+    def _result(self, status: Status, point: Vectors) -> Result:
+        duals = self._form.model_duals(point.y)
+        reduced_costs = self.model.cost - self.model.matrix.transposed_times(duals)
+        return Result(status, self._form.model_values(point.x), duals, reduced_costs)

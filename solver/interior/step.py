@@ -1,0 +1,233 @@
+"""One step of Mehrotra's predictor-corrector method (1992), with Gondzio's centrality correctors (1996).
+
+Every direction solves the same equations with another `target` t for the change in the complementary products:
+
+    z dx + x dz = t_x     w ds + s dw = t_s     dx + ds = r_u     A dx = r_p     A'dy + dz - dw = r_d
+
+which reduce to the Newton system with 1 / T = z / x + w / s and h = r_d - t_x / x + (t_s - w r_u) / s.
+"""
+
+from collections.abc import Callable
+
+import cython
+import numpy as np
+
+from solver.arrays import Floats
+from solver.interior.point import Residuals, Vectors
+from solver.interior.standard_form import StandardForm
+from solver.interior.system import NewtonSystem
+
+# A free column has no barrier. It gets the curvature of one this many times further from a bound than it is from zero.
+FREE_DISTANCE = 30.0
+# Curvature added to every column, as a proximal term: it keeps T finite on an unbounded optimal face.
+PROXIMAL = 1e-14
+# A corrector aims at steps this much longer, at which it moves the products into this range around their goal.
+AMBITION = 0.2
+LOW_PRODUCT = 0.1
+HIGH_PRODUCT = 10.0
+# Another corrector follows only if the last one lengthened the two steps by this much together.
+WORTHWHILE_GAIN = 0.04
+LONG_ENOUGH = 0.9
+# The blocking pair keeps this share of the mean product, and the step goes between these shares of the way.
+BLOCKING_SHARE = 0.02
+SHORTEST_SHARE = 0.9
+LONGEST_SHARE = 0.999999
+# A direction may miss its equations by this share of the residual that it is to remove.
+INEXACTNESS = 0.01
+
+
+class Stepper:
+    def __init__(self, form: StandardForm, system: NewtonSystem, correctors: int) -> None:
+        self.form = form
+        self.system = system
+        self.correctors = correctors
+        self.boxed = form.boxed
+        self.pairs = form.boxed + form.bounded
+        self.point = Vectors(form)
+        self.direction = Vectors(form)
+        self.trial = Vectors(form)
+        self.residuals = Residuals(form)
+        self.inverse, self.dual_inverse, self.target, self.trial_target = np.zeros((4, self.pairs))
+        self.primal_step = self.dual_step = self.miss = 0.0
+
+    def start(self, poll: Callable[[], None]) -> None:
+        """Mehrotra's point: the least-squares solutions of the equations, shifted to be positive and balanced."""
+        form, system, point, other = self.form, self.system, self.point, self.trial
+        for j in range(form.columns):
+            system.theta[j] = 0.5 if j < self.boxed else 1.0
+            system.h[j] = -form.upper[j] if j < self.boxed else 0.0
+        system.factorize(poll)
+        with cython.nogil:
+            system.solve(form.right, point.x, other.y)
+            for j in range(form.columns):
+                system.h[j] = form.cost[j]
+            system.solve(self.direction.y, other.x, point.y)
+            for j in range(form.bounded):
+                point.z[j] = -other.x[j]
+            for j in range(self.boxed):
+                point.primal[j] = form.upper[j] - point.x[j]
+                point.dual[j] = other.x[j]
+            self._shift_inside(point)
+        self.residuals.measure(point)
+
+    def _shift_inside(self, point: Vectors) -> None:
+        primal_shift = 0.0
+        dual_shift = 0.0
+        largest_cost = 0.0
+        for j in range(self.form.columns):
+            largest_cost = max(largest_cost, abs(self.form.cost[j]))
+        for k in range(self.pairs):
+            primal_shift = max(primal_shift, -1.5 * point.primal[k])
+            dual_shift = max(dual_shift, -1.5 * point.dual[k])
+        # Without these floors a right side of zero, or a cost in the span of the rows, would start on the boundary.
+        primal_shift = max(primal_shift, 1.0)
+        dual_shift = max(dual_shift, 1e-3 * largest_cost if largest_cost > 0.0 else 1.0)
+        products = 0.0
+        primal_sum = 0.0
+        dual_sum = 0.0
+        for k in range(self.pairs):
+            products += (point.primal[k] + primal_shift) * (point.dual[k] + dual_shift)
+            primal_sum += point.primal[k] + primal_shift
+            dual_sum += point.dual[k] + dual_shift
+        for k in range(self.pairs):
+            point.primal[k] += primal_shift + 0.5 * products / dual_sum
+            point.dual[k] += dual_shift + 0.5 * products / primal_sum
+
+    def find_direction(self, tolerance: float, poll: Callable[[], None]) -> None:
+        """Afterwards `miss` is the direction's residual, as a multiple of what would do no harm."""
+        residuals = self.residuals
+        with cython.nogil:
+            self._linearise(self.point)
+        self.system.factorize(poll)
+        with cython.nogil:
+            self._solve(self.target, self.direction)
+            goal = self._aim(self.point, self.direction)
+            self._solve(self.target, self.direction)
+        for _ in range(self.correctors):
+            primal_step = min(self.direction.primal_step, 1.0)
+            dual_step = min(self.direction.dual_step, 1.0)
+            if min(primal_step, dual_step) >= LONG_ENOUGH:
+                break
+            poll()
+            with cython.nogil:
+                self._recentre(self.point, self.direction, goal)
+                self._solve(self.trial_target, self.trial)
+            gain = min(self.trial.primal_step, 1.0) + min(self.trial.dual_step, 1.0) - primal_step - dual_step
+            if gain > 0.0:
+                self.direction, self.trial = self.trial, self.direction
+                self.target, self.trial_target = self.trial_target, self.target
+            if not gain > WORTHWHILE_GAIN:
+                break
+        self._set_right_side(self.point, self.target)
+        primal_target = INEXACTNESS * _harmless(residuals.primal_norm, residuals.primal_error, tolerance)
+        dual_target = INEXACTNESS * _harmless(residuals.dual_norm, residuals.dual_error, tolerance)
+        self.miss = self.system.refine(residuals.row, self.direction.x, self.direction.y, primal_target, dual_target)
+        if self.system.improved:
+            self._complete(self.point, self.target, self.direction)
+
+    def _linearise(self, point: Vectors) -> None:
+        boxed = self.boxed
+        for k in range(self.pairs):
+            product = point.primal[k] * point.dual[k]
+            inverse = 1.0 / product
+            self.inverse[k] = point.dual[k] * inverse
+            self.dual_inverse[k] = point.primal[k] * inverse
+            self.target[k] = -product
+        for j in range(boxed):
+            curvature = point.z[j] * self.inverse[boxed + j] + point.dual[j] * self.inverse[j]
+            self.system.theta[j] = 1.0 / (curvature + PROXIMAL)
+        for j in range(boxed, self.form.bounded):
+            self.system.theta[j] = 1.0 / (point.z[j] * self.inverse[boxed + j] + PROXIMAL)
+        for j in range(self.form.bounded, self.form.columns):
+            distance = FREE_DISTANCE * (1.0 + abs(point.x[j]))
+            self.system.theta[j] = 1.0 / (self.residuals.mu / (distance * distance) + PROXIMAL)
+
+    def _solve(self, target: Floats, direction: Vectors) -> None:
+        self._set_right_side(self.point, target)
+        self.system.solve(self.residuals.row, direction.x, direction.y)
+        self._complete(self.point, target, direction)
+
+    def _set_right_side(self, point: Vectors, target: Floats) -> None:
+        boxed = self.boxed
+        for j in range(self.form.bounded):
+            self.system.h[j] = self.residuals.column[j] - target[boxed + j] * self.inverse[boxed + j]
+        for j in range(boxed):
+            self.system.h[j] += (target[j] - point.dual[j] * self.residuals.upper[j]) * self.inverse[j]
+        for j in range(self.form.bounded, self.form.columns):
+            self.system.h[j] = self.residuals.column[j]
+
+    def _complete(self, point: Vectors, target: Floats, direction: Vectors) -> None:
+        """From dx find ds, dz and dw, and the longest steps."""
+        for j in range(self.boxed):
+            direction.primal[j] = self.residuals.upper[j] - direction.x[j]
+        primal_fall = 1e-30
+        dual_fall = 1e-30
+        for k in range(self.pairs):
+            change = (target[k] - point.dual[k] * direction.primal[k]) * self.inverse[k]
+            direction.dual[k] = change
+            primal_fall = max(primal_fall, -direction.primal[k] * self.inverse[k])
+            dual_fall = max(dual_fall, -change * self.dual_inverse[k])
+        direction.primal_step = 1.0 / primal_fall
+        direction.dual_step = 1.0 / dual_fall
+
+    def _mean_product(self, point: Vectors, direction: Vectors) -> float:
+        """After the longest steps of at most one."""
+        primal_step = min(direction.primal_step, 1.0)
+        dual_step = min(direction.dual_step, 1.0)
+        total = 0.0
+        for k in range(self.pairs):
+            primal = point.primal[k] + primal_step * direction.primal[k]
+            total += primal * (point.dual[k] + dual_step * direction.dual[k])
+        return max(total, 0.0) / max(self.pairs, 1)
+
+    def _aim(self, point: Vectors, predictor: Vectors) -> float:
+        """Set the corrector's target, and return the product that it aims at."""
+        if self.pairs == 0:
+            return 0.0
+        ratio = min(self._mean_product(point, predictor) / self.residuals.mu, 1.0)
+        goal = ratio * ratio * ratio * self.residuals.mu
+        for k in range(self.pairs):
+            self.target[k] += goal - predictor.primal[k] * predictor.dual[k]
+        return goal
+
+    def _recentre(self, point: Vectors, direction: Vectors, goal: float) -> None:
+        primal_step = min(direction.primal_step + AMBITION, 1.0)
+        dual_step = min(direction.dual_step + AMBITION, 1.0)
+        low = LOW_PRODUCT * goal
+        high = HIGH_PRODUCT * goal
+        for k in range(self.pairs):
+            primal = point.primal[k] + primal_step * direction.primal[k]
+            product = primal * (point.dual[k] + dual_step * direction.dual[k])
+            self.trial_target[k] = self.target[k] + max(min(max(product, low), high) - product, -high)
+
+    def move(self) -> None:
+        with cython.nogil:
+            self._choose_steps(self.point, self.direction)
+            for k in range(len(self.point.primal)):
+                self.point.primal[k] += self.primal_step * self.direction.primal[k]
+                self.point.dual[k] += self.dual_step * self.direction.dual[k]
+            for row in range(self.form.rows):
+                self.point.y[row] += self.dual_step * self.direction.y[row]
+        self.residuals.measure(self.point)
+
+    def _choose_steps(self, point: Vectors, direction: Vectors) -> None:
+        """Mehrotra's rule: stop where the blocking pair's product is still a fair share of the mean."""
+        floor = BLOCKING_SHARE * self._mean_product(point, direction)
+        primal_step = min(direction.primal_step, 1.0)
+        dual_step = min(direction.dual_step, 1.0)
+        primal_share = LONGEST_SHARE
+        dual_share = LONGEST_SHARE
+        for k in range(self.pairs):
+            if -direction.primal[k] * self.inverse[k] * direction.primal_step > LONGEST_SHARE:
+                product = point.primal[k] * (point.dual[k] + dual_step * direction.dual[k])
+                primal_share = min(primal_share, 1.0 - floor / max(product, 1e-300))
+            if -direction.dual[k] * self.dual_inverse[k] * direction.dual_step > LONGEST_SHARE:
+                product = point.dual[k] * (point.primal[k] + primal_step * direction.primal[k])
+                dual_share = min(dual_share, 1.0 - floor / max(product, 1e-300))
+        self.primal_step = min(max(primal_share, SHORTEST_SHARE) * direction.primal_step, 1.0)
+        self.dual_step = min(max(dual_share, SHORTEST_SHARE) * direction.dual_step, 1.0)
+
+
+def _harmless(norm: float, error: float, tolerance: float) -> float:
+    """The present residual's norm, or that at which its relative error would meet the tolerance if that is more."""
+    return max(norm * max(1.0, tolerance / max(error, 1e-300)), tolerance)

@@ -1,0 +1,41 @@
+cimport cython
+
+from solver.linalg.cholesky cimport Cholesky
+from solver.linalg.matrix cimport SparseMatrix
+from solver.linalg.symbolic cimport Symbolic
+
+cdef double PIVOT_NOISE, REGULARISATION, KEPT_REGULARISATION, SLOW_REFINEMENT, POLL_EFFORT
+cdef int MOST_REFINEMENTS
+
+
+@cython.final
+cdef class NewtonSystem:
+    cdef readonly double[::1] theta, h
+    cdef readonly Cholesky factor
+    cdef readonly bint improved
+    cdef readonly int solves
+    cdef Symbolic symbolic
+    cdef int rows, columns, nodes
+    cdef int[::1] kept, kept_place, start, index, row_start, row_column, row_entry
+    cdef double[::1] value, eliminated, vector, residual
+    cdef double[:, ::1] basis_x, basis_y, basis_image
+
+    @cython.locals(used=int)
+    cdef _permute(self, SparseMatrix by_row, int[::1] filled)
+    @cython.locals(panel=int)
+    cpdef factorize(self, poll)
+    @cython.locals(effort=cython.longlong, offset=cython.longlong, entry=Py_ssize_t)
+    cdef double _assemble(self, int panel) noexcept nogil
+    @cython.locals(entry=Py_ssize_t)
+    cpdef void solve(self, double[::1] r, double[::1] dx, double[::1] dy) noexcept nogil
+    @cython.locals(entry=Py_ssize_t)
+    cdef inline double _column_times_vector(self, int column) noexcept nogil
+    @cython.locals(error=double, step=int)
+    cpdef double refine(self, double[::1] r, double[::1] dx, double[::1] dy, double primal_target, double dual_target)
+    @cython.locals(entry=Py_ssize_t)
+    cdef void _apply(self, double[::1] dx, double weight, double[::1] image) noexcept nogil
+    cdef void _refine_once(self, int step, double weight, double[::1] dx, double[::1] dy) noexcept nogil
+
+
+cdef double _dot(double[::1] one, double[::1] other) noexcept nogil
+cdef void _add(double factor, double[::1] source, double[::1] target) noexcept nogil

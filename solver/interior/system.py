@@ -1,0 +1,240 @@
+"""The Newton equations, for a positive diagonal T:
+
+    A'dy - dx / T = h        A dx = r
+
+Eliminating the columns E and keeping the columns K leaves the quasidefinite reduced system
+
+    [ A_E T A_E'    A_K  ] [ dy   ]   [ r + A_E T h ]
+    [    A_K'     -1 / T ] [ dx_K ] = [     h_K     ]
+
+With K empty these are the normal equations. With a few dense columns in K, pivoted on last, the factorisation is the
+Sherman-Morrison-Woodbury formula: the leading block is the sparse factor L, the border is V = L^-1 A_K, and the last
+block is the factor of the capacitance matrix 1 / T + V'V. With nearly all columns in K it is the augmented system.
+
+1. The equations of the columns in E hold by construction, so all error shows in the reduced system's residual.
+2. The factor is of a regularised matrix. `refine` removes the difference by generalised conjugate residuals
+   (Eisenstat, Elman and Schultz 1983), whose residual never grows.
+"""
+
+from collections.abc import Callable
+
+import cython
+import numpy as np
+
+from solver.arrays import Floats, Indices
+from solver.linalg.cholesky import Cholesky
+from solver.linalg.matrix import SparseMatrix
+from solver.linalg.symbolic import Symbolic
+
+# A pivot this small beside its diagonal entry is rounding error.
+PIVOT_NOISE = 1e-17
+# The share of its diagonal entry that is added to a row's pivot: enough to outweigh rounding error.
+REGULARISATION = 1e-15
+# The same for the part that kept columns would bring. A row may have no other, and the factor grows by the inverse.
+KEPT_REGULARISATION = 1e-15
+MOST_REFINEMENTS = 8
+# Refinement stops at a step that leaves more than this share of the residual.
+SLOW_REFINEMENT = 0.9
+POLL_EFFORT = 2e7
+
+
+class NewtonSystem:
+    """Set `theta` (T) and `factorize`; then set `h` and `solve` as often as needed."""
+
+    def __init__(self, matrix: SparseMatrix, kept: Indices, symbolic: Symbolic) -> None:
+        self.rows = matrix.rows
+        self.columns = matrix.columns
+        self.nodes = symbolic.nodes
+        self.kept = kept
+        self.symbolic = symbolic
+        self.factor = Cholesky(symbolic)
+        self.theta, self.h, self.eliminated = np.zeros((3, self.columns))
+        self.vector, self.residual = np.zeros((2, self.nodes))
+        self.kept_place = np.full(self.columns, -1, np.int32)
+        self.start = matrix.start
+        self.index, self.row_column, self.row_entry = np.empty((3, matrix.nonzeros), np.int32)
+        self.value = np.empty(matrix.nonzeros)
+        self.row_start = np.zeros(self.nodes + 1, np.int32)
+        self.basis_x = np.empty((0, 0))
+        self.solves = 0
+        self._permute(matrix.transposed(), np.array(matrix.start))
+
+    def _permute(self, by_row: SparseMatrix, filled: Indices) -> None:
+        """Copy the matrix with its rows in the factor's order, each column ascending, and index the copy by rows."""
+        with cython.nogil:
+            for k in range(len(self.kept)):
+                self.kept_place[self.kept[k]] = self.symbolic.position[self.rows + k]
+            used = 0
+            for position in range(self.nodes):
+                row = self.symbolic.order[position]
+                if row < self.rows:
+                    for entry in range(by_row.start[row], by_row.start[row + 1]):
+                        column = by_row.index[entry]
+                        self.index[filled[column]] = position
+                        self.value[filled[column]] = by_row.value[entry]
+                        self.row_column[used] = column
+                        self.row_entry[used] = filled[column]
+                        filled[column] += 1
+                        used += 1
+                self.row_start[position + 1] = used
+
+    def factorize(self, poll: Callable[[], None]) -> None:
+        for column in range(self.columns):
+            self.eliminated[column] = self.theta[column]
+        for k in range(len(self.kept)):
+            self.eliminated[self.kept[k]] = 0.0
+        panel = 0
+        while panel < self.symbolic.panels:
+            if panel > 0:
+                poll()
+            with cython.nogil:
+                effort = 0.0
+                while panel < self.symbolic.panels and effort < POLL_EFFORT:
+                    effort += self._assemble(panel)
+                    panel += 1
+        self.factor.factorize(poll)
+
+    def _assemble(self, panel: int) -> float:
+        offset = self.factor.open_panel(panel)
+        height = self.symbolic.height[panel]
+        effort = 0
+        for position in range(self.symbolic.first[panel], self.symbolic.first[panel + 1]):
+            node = self.symbolic.order[position]
+            diagonal = offset + self.factor.place[position]
+            if node < self.rows:
+                border = 0.0
+                for place in range(self.row_start[position], self.row_start[position + 1]):
+                    column = self.row_column[place]
+                    own = self.row_entry[place]
+                    factor = self.theta[column] * self.value[own]
+                    if self.kept_place[column] >= 0:
+                        border += factor * self.value[own]
+                        if self.kept_place[column] > position:
+                            self.factor.value[offset + self.factor.place[self.kept_place[column]]] = self.value[own]
+                        continue
+                    end = self.start[column + 1]
+                    effort += end - own
+                    for entry in range(own, end):
+                        self.factor.value[offset + self.factor.place[self.index[entry]]] += factor * self.value[entry]
+                self.factor.value[diagonal] *= 1.0 + REGULARISATION
+                self.factor.value[diagonal] += KEPT_REGULARISATION * border
+            else:
+                column = self.kept[node - self.rows]
+                for entry in range(self.start[column], self.start[column + 1]):
+                    if self.index[entry] > position:
+                        self.factor.value[offset + self.factor.place[self.index[entry]]] = self.value[entry]
+                self.factor.value[diagonal] = -1.0 / self.theta[column]
+            self.factor.least[position] = PIVOT_NOISE * self.factor.value[diagonal]
+            offset += height
+            effort += height
+        return effort
+
+    def solve(self, r: Floats, dx: Floats, dy: Floats) -> None:
+        for row in range(self.rows):
+            self.vector[self.symbolic.position[row]] = r[row]
+        for column in range(self.columns):
+            factor = self.eliminated[column] * self.h[column]
+            for entry in range(self.start[column], self.start[column + 1]):
+                self.vector[self.index[entry]] += factor * self.value[entry]
+        for k in range(len(self.kept)):
+            self.vector[self.kept_place[self.kept[k]]] = self.h[self.kept[k]]
+        self.factor.solve(self.vector)
+        self.solves += 1
+        for column in range(self.columns):
+            dx[column] = self.eliminated[column] * (self._column_times_vector(column) - self.h[column])
+        for k in range(len(self.kept)):
+            dx[self.kept[k]] = self.vector[self.kept_place[self.kept[k]]]
+        for row in range(self.rows):
+            dy[row] = self.vector[self.symbolic.position[row]]
+
+    def _column_times_vector(self, column: int) -> float:
+        total = 0.0
+        for entry in range(self.start[column], self.start[column + 1]):
+            total += self.value[entry] * self.vector[self.index[entry]]
+        return total
+
+    def refine(self, r: Floats, dx: Floats, dy: Floats, primal_target: float, dual_target: float) -> float:
+        """Improve a solution until the norms of its two residuals meet their targets.
+
+        Return what is left as a multiple of the targets. `improved` says whether the solution changed.
+        """
+        weight = primal_target / dual_target
+        with cython.nogil:
+            for row in range(self.rows):
+                self.vector[self.symbolic.position[row]] = dy[row]
+            self._apply(dx, weight, self.residual)
+            for row in range(self.rows):
+                position = self.symbolic.position[row]
+                self.residual[position] = r[row] - self.residual[position]
+            for k in range(len(self.kept)):
+                position = self.kept_place[self.kept[k]]
+                self.residual[position] = weight * self.h[self.kept[k]] - self.residual[position]
+            error = _dot(self.residual, self.residual) ** 0.5
+        self.improved = False
+        for step in range(MOST_REFINEMENTS):
+            if not error > primal_target:
+                break
+            if len(self.basis_x) == 0:
+                self.basis_x = np.empty((MOST_REFINEMENTS, self.columns))
+                self.basis_y, self.basis_image = np.empty((2, MOST_REFINEMENTS, self.nodes))
+            before = error
+            with cython.nogil:
+                self._refine_once(step, weight, dx, dy)
+                error = _dot(self.residual, self.residual) ** 0.5
+            self.improved = True
+            if step > 0 and error > SLOW_REFINEMENT * before:
+                break
+        return float(error / primal_target)
+
+    def _apply(self, dx: Floats, weight: float, image: Floats) -> None:
+        """The left side of the equations at dx and the dy in `vector`, the kept columns' part weighted."""
+        for position in range(self.nodes):
+            image[position] = 0.0
+        for column in range(self.columns):
+            factor = dx[column]
+            for entry in range(self.start[column], self.start[column + 1]):
+                image[self.index[entry]] += factor * self.value[entry]
+        for k in range(len(self.kept)):
+            column = self.kept[k]
+            image[self.kept_place[column]] = weight * (
+                self._column_times_vector(column) - dx[column] / self.theta[column]
+            )
+
+    def _refine_once(self, step: int, weight: float, dx: Floats, dy: Floats) -> None:
+        for position in range(self.nodes):
+            self.vector[position] = self.residual[position]
+        for k in range(len(self.kept)):
+            self.vector[self.kept_place[self.kept[k]]] /= weight
+        self.factor.solve(self.vector)
+        self.solves += 1
+        for column in range(self.columns):
+            self.basis_x[step, column] = self.eliminated[column] * self._column_times_vector(column)
+        for k in range(len(self.kept)):
+            self.basis_x[step, self.kept[k]] = self.vector[self.kept_place[self.kept[k]]]
+        for position in range(self.nodes):
+            self.basis_y[step, position] = self.vector[position]
+        self._apply(self.basis_x[step], weight, self.basis_image[step])
+        for earlier in range(step):
+            square = _dot(self.basis_image[earlier], self.basis_image[earlier])
+            share = -_dot(self.basis_image[step], self.basis_image[earlier]) / square
+            _add(share, self.basis_image[earlier], self.basis_image[step])
+            _add(share, self.basis_x[earlier], self.basis_x[step])
+            _add(share, self.basis_y[earlier], self.basis_y[step])
+        share = _dot(self.residual, self.basis_image[step]) / _dot(self.basis_image[step], self.basis_image[step])
+        if abs(share) < 1e100:
+            _add(-share, self.basis_image[step], self.residual)
+            _add(share, self.basis_x[step], dx)
+            for row in range(self.rows):
+                dy[row] += share * self.basis_y[step, self.symbolic.position[row]]
+
+
+def _dot(one: Floats, other: Floats) -> float:
+    total = 0.0
+    for i in range(len(one)):
+        total += one[i] * other[i]
+    return total
+
+
+def _add(factor: float, source: Floats, target: Floats) -> None:
+    for i in range(len(source)):
+        target[i] += factor * source[i]

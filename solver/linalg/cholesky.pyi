@@ -1,0 +1,21 @@
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Floats, Indices
+from solver.linalg.symbolic import Symbolic
+
+class Cholesky:
+    symbolic: Symbolic
+    dropped: int
+    value: Floats
+    pivot: Floats
+    inverse: Floats
+    least: Floats
+    value_start: NDArray[np.int64]
+    place: Indices
+    def __init__(self, symbolic: Symbolic) -> None: ...
+    def open_panel(self, panel: int) -> int: ...
+    def factorize(self, poll: Callable[[], None]) -> None: ...
+    def solve(self, vector: Floats) -> None: ...

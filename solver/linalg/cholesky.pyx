@@ -1,0 +1,291 @@
+"""Supernodal left-looking factorisation M = L D L' (Ng and Peyton 1993), with L unit lower triangular.
+
+M is positive semidefinite, which makes this Cholesky's factorisation without square roots, or quasidefinite, for
+which any order of pivots exists (Vanderbei 1995). All indices are positions in the symbolic analysis's order.
+
+1. A panel is stored by columns from `value_start[panel]`, its height apart. What lies above its diagonal is junk.
+2. `least[k]` has the sign that pivot k must have. A pivot that does not pass it is rounding error left by a dependent
+   row: it is dropped, and that component of every solution is zero (Wright 1999).
+3. A finished panel waits in the list of the next panel that it updates; its rows before `progress` are done with.
+"""
+
+cimport cython
+from libc.string cimport memset
+from scipy.linalg.cython_blas cimport dgemm, dgemv
+
+import numpy as np
+
+cdef enum:
+    # Below these sizes a call to BLAS costs more than it saves: multiply-adds of an update, entries of a panel.
+    SMALL_UPDATE = 160
+    SMALL_PANEL = 200
+    # A block this narrow is factorised column by column.
+    NARROW = 4
+    # Rows of an update formed at a time, so that they are still in cache when they are scattered.
+    STRIP = 384
+
+# Multiply-adds between two polls, a scattered one counting as SCATTER_EFFORT.
+cdef double POLL_EFFORT = 1e9
+cdef double SCATTER_EFFORT = 25.0
+
+
+cdef inline void multiply(
+    int rows, int columns, int depth, double* left, int left_stride, double* right, double keep, double* target,
+    int target_stride,
+) noexcept nogil:
+    """target = keep * target - left * right', where `right` is packed."""
+    cdef double minus_one = -1.0
+    dgemm("N", "T", &rows, &columns, &depth, &minus_one, left, &left_stride, right, &columns, &keep, target,
+          &target_stride)
+
+
+@cython.final
+cdef class Cholesky:
+    """To factorise: fill every panel after `open_panel`, set `least`, and call `factorize`."""
+
+    def __init__(self, Symbolic symbolic):
+        cdef int panel, width, widest = 1, tallest = 1
+        cdef long long total = 0
+        self.symbolic = symbolic
+        symbolic.find_rows()
+        self.value_start = np.empty(symbolic.panels + 1, np.int64)
+        for panel in range(symbolic.panels):
+            width = symbolic.first[panel + 1] - symbolic.first[panel]
+            self.value_start[panel] = total
+            total += <long long>width * symbolic.height[panel]
+            widest = max(widest, width)
+            tallest = max(tallest, symbolic.height[panel])
+        self.value_start[symbolic.panels] = total
+        self.value = np.empty(total)
+        self.pivot, self.inverse, self.least = np.zeros((3, symbolic.nodes))
+        self.waiting, self.next_waiting, self.progress = np.empty((3, symbolic.panels), np.int32)
+        self.place = np.empty(symbolic.nodes, np.int32)
+        self.relative = np.empty(tallest, np.int32)
+        self.gathered = np.empty(tallest)
+        self.scaled = np.empty(widest * widest)
+        self.product = np.empty(min(tallest, STRIP) * widest)
+
+    cpdef long long open_panel(self, int panel) noexcept nogil:
+        """Clear a panel and return where it starts. Its entry (i, j) lies `place[i] + (j - first) * height` on."""
+        cdef long long start = self.value_start[panel]
+        memset(&self.value[start], 0, (self.value_start[panel + 1] - start) * sizeof(double))
+        self._map_rows(panel)
+        return start
+
+    cdef void _map_rows(self, int panel) noexcept nogil:
+        cdef int* row = &self.symbolic.row[self.symbolic.row_start[panel]]
+        cdef int i
+        for i in range(self.symbolic.height[panel]):
+            self.place[row[i]] = i
+
+    def factorize(self, poll):
+        """`poll` is called often, and may raise to stop the work."""
+        cdef int panel, panels = self.symbolic.panels
+        self.dropped = 0
+        for panel in range(panels):
+            self.waiting[panel] = -1
+        panel = 0
+        while panel < panels:
+            if panel > 0:
+                poll()
+            with nogil:
+                self.effort = 0.0
+                while panel < panels and self.effort < POLL_EFFORT:
+                    self._factorize_panel(panel)
+                    panel += 1
+
+    cdef void _factorize_panel(self, int panel) noexcept nogil:
+        cdef int first = self.symbolic.first[panel], height = self.symbolic.height[panel]
+        cdef int width = self.symbolic.first[panel + 1] - first
+        cdef int source = self.waiting[panel], following
+        if source >= 0:
+            self._map_rows(panel)
+        while source >= 0:
+            following = self.next_waiting[source]
+            self._update(panel, source)
+            source = following
+        self._factorize_block(&self.value[self.value_start[panel]], height, width, height, first)
+        self.effort += <double>height * width * (width + SCATTER_EFFORT)
+        self._wait(panel, width)
+
+    cdef void _wait(self, int panel, int progress) noexcept nogil:
+        cdef int target
+        if progress < self.symbolic.height[panel]:
+            target = self.symbolic.panel_of[self.symbolic.row[self.symbolic.row_start[panel] + progress]]
+            self.progress[panel] = progress
+            self.next_waiting[panel] = self.waiting[target]
+            self.waiting[target] = panel
+
+    cdef void _update(self, int panel, int source) noexcept nogil:
+        """Subtract from `panel` what the finished panel `source` contributes to it."""
+        cdef int first = self.symbolic.first[panel], end = self.symbolic.first[panel + 1]
+        cdef Py_ssize_t height = self.symbolic.height[panel], stride = self.symbolic.height[source]
+        cdef int done = self.progress[source], source_first = self.symbolic.first[source]
+        cdef int depth = self.symbolic.first[source + 1] - source_first
+        cdef int rows = stride - done, columns = 1, top, strip
+        cdef Py_ssize_t i, j, k
+        cdef int* row = &self.symbolic.row[self.symbolic.row_start[source] + done]
+        cdef int* place = &self.place[0]
+        cdef int* relative = &self.relative[0]
+        cdef double* left = &self.value[self.value_start[source] + done]
+        cdef double* block = &self.value[self.value_start[panel]]
+        cdef double* pivot = &self.pivot[source_first]
+        cdef double* target
+        cdef double* part
+        cdef double one, two
+        while columns < rows and row[columns] < end:
+            columns += 1
+        self._wait(source, done + columns)
+        self.effort += <double>rows * columns * (depth + SCATTER_EFFORT)
+
+        if depth <= 2 or <double>rows * columns * depth < SMALL_UPDATE:
+            for j in range(columns):
+                target = block + (row[j] - first) * height
+                for k in range(0, depth - 1, 2):
+                    part = left + k * stride
+                    one = part[j] * pivot[k]
+                    two = part[stride + j] * pivot[k + 1]
+                    for i in range(j, rows):
+                        target[place[row[i]]] -= one * part[i] + two * part[stride + i]
+                if depth & 1:
+                    part = left + (depth - 1) * stride
+                    one = part[j] * pivot[depth - 1]
+                    for i in range(j, rows):
+                        target[place[row[i]]] -= one * part[i]
+            return
+
+        self._scale(left, columns, depth, stride, source_first)
+        top = place[row[0]]
+        if place[row[rows - 1]] - top == rows - 1:
+            multiply(rows, columns, depth, left, stride, &self.scaled[0], 1.0, block + top * height + top, height)
+            return
+        for i in range(rows):
+            relative[i] = place[row[i]]
+        top = 0
+        while top < rows:
+            strip = min(STRIP, rows - top)
+            multiply(strip, columns, depth, left + top, stride, &self.scaled[0], 0.0, &self.product[0], strip)
+            for j in range(columns):
+                target = block + relative[j] * height
+                part = &self.product[j * strip]
+                for i in range(max(j - top, 0), strip):
+                    target[relative[top + i]] += part[i]
+            top += strip
+
+    cdef void _scale(self, double* block, int rows, int width, int stride, int column) noexcept nogil:
+        """Pack the top rows of a finished block, times its pivots, into `scaled`."""
+        cdef double* scaled = &self.scaled[0]
+        cdef double pivot
+        cdef Py_ssize_t i, k
+        for k in range(width):
+            pivot = self.pivot[column + k]
+            for i in range(rows):
+                scaled[k * rows + i] = pivot * block[k * stride + i]
+
+    cdef void _factorize_block(self, double* block, int height, int width, int stride, int column) noexcept nogil:
+        """Factorise a dense trapezoid whose corner is pivot `column`, by halves, so that BLAS does nearly all."""
+        cdef Py_ssize_t half, i, j, k
+        cdef double pivot, factor
+        cdef double* target
+        cdef double* part
+        if width > NARROW and <Py_ssize_t>height * width * width > 4 * SMALL_UPDATE:
+            half = (width // 2 + NARROW - 1) // NARROW * NARROW
+            target = block + half * stride + half
+            self._factorize_block(block, height, half, stride, column)
+            self._scale(block + half, width - half, half, stride, column)
+            multiply(height - half, width - half, half, block + half, stride, &self.scaled[0], 1.0, target, stride)
+            self._factorize_block(target, height - half, width - half, stride, column + half)
+            return
+        for j in range(width):
+            target = block + j * stride
+            for k in range(j):
+                part = block + k * stride
+                factor = part[j] * self.pivot[column + k]
+                for i in range(j, height):
+                    target[i] -= factor * part[i]
+            pivot = target[j]
+            if (pivot > self.least[column + j]) if self.least[column + j] >= 0.0 else (pivot < self.least[column + j]):
+                factor = 1.0 / pivot
+            else:
+                pivot = factor = 0.0
+                self.dropped += 1
+            self.pivot[column + j] = pivot
+            self.inverse[column + j] = factor
+            for i in range(j + 1, height):
+                target[i] *= factor
+
+    cpdef void solve(self, double[::1] vector) noexcept nogil:
+        """Overwrite `vector` with the solution of M x = vector."""
+        cdef int k
+        if self.symbolic.nodes == 0:
+            return
+        self._forward(&vector[0])
+        for k in range(self.symbolic.nodes):
+            vector[k] *= self.inverse[k]
+        self._backward(&vector[0])
+
+    cdef void _forward(self, double* vector) noexcept nogil:
+        cdef int panel, height, width, below, unit = 1
+        cdef Py_ssize_t i, j
+        cdef double factor, plus_one = 1.0, zero = 0.0
+        cdef double* gathered = &self.gathered[0]
+        cdef double* block
+        cdef double* own
+        cdef int* row
+        for panel in range(self.symbolic.panels):
+            own = vector + self.symbolic.first[panel]
+            width = self.symbolic.first[panel + 1] - self.symbolic.first[panel]
+            height = self.symbolic.height[panel]
+            block = &self.value[self.value_start[panel]]
+            row = &self.symbolic.row[self.symbolic.row_start[panel]]
+            if width == 1:
+                factor = own[0]
+                for i in range(1, height):
+                    vector[row[i]] -= factor * block[i]
+                continue
+            for j in range(width - 1):
+                factor = own[j]
+                for i in range(j + 1, width):
+                    own[i] -= factor * block[j * height + i]
+            below = height - width
+            if below * width < SMALL_PANEL:
+                for i in range(width, height):
+                    factor = 0.0
+                    for j in range(width):
+                        factor += own[j] * block[j * height + i]
+                    vector[row[i]] -= factor
+            else:
+                dgemv("N", &below, &width, &plus_one, block + width, &height, own, &unit, &zero, gathered, &unit)
+                for i in range(below):
+                    vector[row[width + i]] -= gathered[i]
+
+    cdef void _backward(self, double* vector) noexcept nogil:
+        cdef int panel, height, width, below, unit = 1
+        cdef Py_ssize_t i, j
+        cdef double total, plus_one = 1.0, minus_one = -1.0
+        cdef double* gathered = &self.gathered[0]
+        cdef double* block
+        cdef double* own
+        cdef int* row
+        for panel in range(self.symbolic.panels - 1, -1, -1):
+            own = vector + self.symbolic.first[panel]
+            width = self.symbolic.first[panel + 1] - self.symbolic.first[panel]
+            height = self.symbolic.height[panel]
+            block = &self.value[self.value_start[panel]]
+            row = &self.symbolic.row[self.symbolic.row_start[panel]]
+            below = height - width
+            if width == 1 or below * width < SMALL_PANEL:
+                for j in range(width):
+                    total = 0.0
+                    for i in range(width, height):
+                        total += block[j * height + i] * vector[row[i]]
+                    own[j] -= total
+            else:
+                for i in range(below):
+                    gathered[i] = vector[row[width + i]]
+                dgemv("T", &below, &width, &minus_one, block + width, &height, gathered, &unit, &plus_one, own, &unit)
+            for j in range(width - 2, -1, -1):
+                total = 0.0
+                for i in range(width - 1, j, -1):
+                    total += block[j * height + i] * own[i]
+                own[j] -= total
