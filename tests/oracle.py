@@ -7,6 +7,7 @@ import scipy.sparse as sp
 from solver import Problem
 
 STATUS = highspy.HighsModelStatus
+DUAL, PRIMAL = 1, 4
 
 
 def load(problem, **options):
@@ -31,9 +32,12 @@ def judge(problem):
     highs.run()
     if highs.getModelStatus() == STATUS.kOptimal:
         return "optimal", highs.getObjectiveValue()
-    highs = load(problem, presolve="off")
-    highs.changeColsCost(problem.variables, np.arange(problem.variables), np.zeros(problem.variables))
-    highs.run()
+    for strategy in (DUAL, PRIMAL):  # Its dual simplex now and then says "unknown".
+        highs = load(problem, presolve="off", simplex_strategy=strategy)
+        highs.changeColsCost(problem.variables, np.arange(problem.variables), np.zeros(problem.variables))
+        highs.run()
+        if highs.getModelStatus() != STATUS.kUnknown:
+            break
     return {STATUS.kOptimal: "unbounded", STATUS.kInfeasible: "infeasible"}[highs.getModelStatus()], None
 
 

@@ -1,1 +1,5 @@
-"""The primal and the dual simplex method, on one shared state."""
+"""The primal and dual simplex methods, on one shared state."""
+
+from solver.simplex.driver import Simplex
+
+__all__ = ["Simplex"]

@@ -1,0 +1,18 @@
+"""Each algorithm as a source of answers for a scaled model.
+
+A source yields its best answer. It is resumed only if that answer fails verification, and then yields a better one
+or ends.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from solver.model import Result
+
+
+class Answer(NamedTuple):
+    algorithm: str
+    result: Result
+
+
+Answers = Iterator[Answer]

@@ -1,0 +1,23 @@
+"""Answers from the simplex methods."""
+
+from solver.methods import Answer, Answers
+from solver.monitor import Monitor
+from solver.simplex import Simplex
+from solver.simplex.driver import Method
+
+# Scaling and postsolve magnify errors, so an answer that fails is pursued to these tolerances in turn.
+TIGHTER_TOLERANCES = (1e-9, 1e-11)
+
+
+def simplex_answers(simplex: Simplex, method: Method, monitor: Monitor, phase: str | None = None) -> Answers:
+    result = simplex.solve(method, phase)
+    algorithm = f"{simplex.method}-simplex"
+    yield Answer(algorithm, result)
+    for tolerance in TIGHTER_TOLERANCES:
+        if result.status == "imprecise":
+            return
+        monitor.log(f"Going on with simplex to a tolerance of {tolerance:g}")
+        state = simplex.state
+        simplex.set_tolerances(min(tolerance, state.feasibility_tolerance), min(tolerance, state.optimality_tolerance))
+        result = simplex.solve("auto", phase)
+        yield Answer(algorithm, result)

@@ -1,0 +1,128 @@
+"""From a problem to a solution: take answers until one passes verification, then analyse it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solver.analysis.message import describe
+from solver.attempts import Attempts
+from solver.methods import Answer
+from solver.model import Model
+from solver.monitor import Callback, Monitor
+from solver.options import Options
+from solver.problem import Problem
+from solver.solution import Solution, Start, Verification
+from solver.starts import usable_start
+from solver.verify import Verifier
+
+STOPS = ("iteration_limit", "time_limit", "cancelled")
+
+
+def solve(
+    problem: Problem,
+    options: Options | None = None,
+    *,
+    start: Start | None = None,
+    callback: Callback | None = None,
+    log: Callable[[str], None] | None = None,
+) -> Solution:
+    """Solve the problem. `callback` hears of progress, and cancels by returning True; `log` gets lines of text."""
+    options = options or Options()
+    monitor = Monitor(options.time_limit, options.iteration_limit, callback, log)
+    return solve_with_monitor(problem, options, start, monitor)
+
+
+def solve_with_monitor(problem: Problem, options: Options, start: Start | None, monitor: Monitor) -> Solution:
+    monitor.objective_sign = 1.0 if problem.sense == "minimize" else -1.0
+    monitor.log(f"{problem.constraints} constraints, {problem.variables} variables, {problem.nonzeros} nonzeros")
+    start = start and usable_start(problem, options, start, monitor)
+    crossed = (problem.variable_lower > problem.variable_upper).any()
+    if crossed or (problem.constraint_lower > problem.constraint_upper).any():
+        algorithm = "dual-simplex" if options.algorithm == "auto" else options.algorithm
+        solution = Solution(status="infeasible", algorithm=algorithm, verification=Verification(passed=True))
+    else:
+        # Overflow in a wild model must end as a failed verification, not as a NumPy warning.
+        with np.errstate(all="ignore"):
+            solution = _first_verified(problem, options, start, monitor)
+    solution.iterations = monitor.iterations
+    timings = solution.timings
+    timings.solve = monitor.elapsed - timings.presolve - timings.postsolve
+    _analyse(problem, options, solution, monitor)
+    solution.warnings = monitor.warnings
+    solution.message = describe(problem, solution)
+    timings.total = monitor.elapsed
+    monitor.log(f"{solution.status} by {solution.algorithm} after {solution.iterations} iterations")
+    return solution
+
+
+def _first_verified(problem: Problem, options: Options, start: Start | None, monitor: Monitor) -> Solution:
+    """Failing that, return the point at which a limit struck, or at last the least wrong one as `imprecise`."""
+    attempts = Attempts(Model.of(problem), options, monitor)
+    verifier = Verifier(problem, options.feasibility_tolerance, options.optimality_tolerance)
+    best = None
+    for answer in attempts.answers(start):
+        solution = _verified(problem, answer, verifier)
+        if solution.verification.passed:
+            best = solution
+            break
+        stop = solution.status if solution.status in STOPS else monitor.poll("verification")
+        if best is None or _error(solution) <= _error(best):
+            best = solution
+        best.status = stop or "imprecise"
+        if stop:
+            break
+        monitor.log(f"Verification rejected the claim '{answer.result.status}': {_report(solution.verification)}")
+    assert best is not None
+    best.presolve, best.timings = attempts.summary, attempts.timings
+    return best
+
+
+def _verified(problem: Problem, answer: Answer, verifier: Verifier) -> Solution:
+    """Put the answer in the problem's own terms, keeping only what its status gives a meaning."""
+    result = answer.result
+    solution = Solution(status=result.status, algorithm=answer.algorithm)
+    if result.column_basis is not None and result.row_basis is not None:
+        solution.variable_basis, solution.constraint_basis = result.column_basis, result.row_basis
+    if result.status == "infeasible":
+        if result.farkas is not None:
+            solution.verification = verifier.infeasible(result.farkas)
+            if solution.verification.passed:
+                solution.farkas = result.farkas / abs(result.farkas).max() + 0.0
+        return solution
+    if result.values is None or not np.isfinite(result.values).all():
+        return solution
+
+    # Adding zero turns -0.0 into 0.0.
+    values = solution.values = result.values + 0.0
+    solution.activities = verifier.activities(values)
+    if result.status == "unbounded":
+        if result.ray is not None:
+            solution.verification = verifier.unbounded(values, result.ray)
+            if solution.verification.passed:
+                solution.ray = result.ray / abs(result.ray).max() + 0.0
+        return solution
+    solution.objective = float(problem.objective @ values) + problem.objective_constant
+    if result.duals is None or result.reduced_costs is None:
+        return solution
+    sign = 1.0 if problem.sense == "minimize" else -1.0
+    solution.duals, solution.reduced_costs = sign * result.duals + 0.0, sign * result.reduced_costs + 0.0
+    basis = None
+    if solution.variable_basis is not None and solution.constraint_basis is not None:
+        basis = np.concatenate((solution.variable_basis, solution.constraint_basis))
+    found = solution.verification = verifier.optimal(values, solution.duals, solution.reduced_costs, basis)
+    if found.passed:
+        solution.status = "optimal"
+    return solution
+
+
+def _error(solution: Solution) -> float:
+    found = solution.verification
+    return np.inf if solution.duals is None else max(found.primal_infeasibility, found.dual_infeasibility, found.gap)
+
+
+def _report(found: Verification) -> str:
+    return f"primal {found.primal_infeasibility:.1e}, dual {found.dual_infeasibility:.1e}, gap {found.gap:.1e}"
+
+
+def _analyse(problem: Problem, options: Options, solution: Solution, monitor: Monitor) -> None:
+    pass

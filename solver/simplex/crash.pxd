@@ -1,0 +1,15 @@
+cimport cython
+
+from solver.linalg.markowitz cimport Buckets
+from solver.linalg.matrix cimport SparseMatrix
+from solver.simplex.state cimport State
+
+cdef double INFINITY, STABLE_SHARE
+
+@cython.locals(
+    matrix=SparseMatrix, by_rows=SparseMatrix, largest=double[::1], left=int[::1], buckets=Buckets, length=int, j=int,
+    i=int, best=int
+)
+cpdef int crash(State state, bint costless) except -1
+@cython.locals(bounds=int)
+cdef double _penalty(State state, int j) noexcept nogil

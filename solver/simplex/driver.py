@@ -1,0 +1,208 @@
+"""The phases of a simplex solve.
+
+The dual method changes costs and the primal one changes bounds, against degeneracy and rounding. When one of them
+ends, the true problem is put back, and whatever that breaks is the other's kind of work. They alternate until the
+basis is optimal for the true problem.
+"""
+
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from solver.arrays import Codes, Floats
+from solver.model import Model, Result
+from solver.monitor import Monitor
+from solver.options import Options
+from solver.simplex.basis import basis_codes, load_basis
+from solver.simplex.crash import crash
+from solver.simplex.dual import DualSimplex
+from solver.simplex.dual_start import box_for_phase_one, count_unflippable, perturb_costs
+from solver.simplex.outcomes import INFEASIBLE, LIMITED, OPTIMAL, PAUSED, STUCK, UNBOUNDED
+from solver.simplex.primal import PrimalSimplex
+from solver.simplex.state import State
+from solver.solution import Status
+
+Method = Literal["dual", "primal", "auto"]
+
+# Some tens of milliseconds of pivots.
+WORK_BETWEEN_POLLS = 20_000_000
+MOST_ALTERNATIONS = 12
+# A run with this many iterations for each variable is going round in circles.
+ITERATIONS_PER_VARIABLE = 100
+STATUS: dict[int, Status] = {
+    OPTIMAL: "optimal",
+    INFEASIBLE: "infeasible",
+    UNBOUNDED: "unbounded",
+    LIMITED: "iteration_limit",
+    STUCK: "imprecise",
+}
+
+
+class Simplex:
+    """Solves a model as it is, without scaling. Each `solve` starts from the basis at which the last one ended.
+
+    A variable below `model.columns` is a column, and any other is the row `variable - model.columns`.
+    """
+
+    def __init__(self, model: Model, options: Options, monitor: Monitor) -> None:
+        self.model = model
+        self.monitor = monitor
+        self.state = State(model, options.feasibility_tolerance, options.optimality_tolerance)
+        self.method: Method = "auto"
+        self.work_limit = 2**62
+        self._cold = True
+        self._phase = ""
+        self._proof: Floats | None = None
+
+    @cached_property
+    def dual(self) -> DualSimplex:
+        return DualSimplex(self.state)
+
+    @cached_property
+    def primal(self) -> PrimalSimplex:
+        return PrimalSimplex(self.state)
+
+    def set_basis(self, column_basis: Codes, row_basis: Codes) -> int:
+        """Start from this basis. Return the number of its entries that had to be changed to make it one."""
+        self._cold = False
+        wrong = load_basis(self.state, np.concatenate((column_basis, row_basis), dtype=np.int8))
+        return max(wrong, self.state.factorize())
+
+    def set_bounds(self, variable: int, lower: float, upper: float) -> None:
+        self.state.true_lower[variable] = lower
+        self.state.true_upper[variable] = upper
+
+    def set_tolerances(self, feasibility: float, optimality: float) -> None:
+        """The next solve also starts with new factors."""
+        self.state.feasibility_tolerance = feasibility
+        self.state.optimality_tolerance = optimality
+        self.state.factorized = False
+
+    def solve(self, method: Method = "auto", phase: str | None = None) -> Result:
+        """`auto` takes the primal method from a feasible basis and the dual from any other; `self.method` tells.
+
+        Iterations are counted under `phase`, or under the method's name. Past `work_limit` the result is imprecise.
+        """
+        state = self.state
+        if self._cold:
+            crash(state, method != "primal")
+        self._restore()
+        if method == "auto":
+            method = "primal" if state.primal_infeasibility() == 0.0 and state.dual_infeasibility() > 0.0 else "dual"
+        self.method = method
+        self._phase = phase or f"{method}-simplex"
+        self._proof = None
+        self._cold = False
+        if state.primal_infeasibility() == 0.0 and state.dual_infeasibility() == 0.0:
+            return self._result(OPTIMAL)
+        return self._result(self._alternate(method == "dual"))
+
+    def _alternate(self, dual: bool) -> int:
+        state = self.state
+        stuck = False
+        for turn in range(MOST_ALTERNATIONS):
+            outcome = self._solve_dual(first=turn == 0) if dual else self._solve_primal()
+            self._restore()
+            if outcome in (INFEASIBLE, LIMITED, PAUSED) or (outcome == STUCK and stuck):
+                return outcome
+            stuck = outcome == STUCK
+            if outcome == UNBOUNDED:
+                return self._find_feasible_point()
+            if state.primal_infeasibility() == 0.0 and state.dual_infeasibility() == 0.0:
+                return OPTIMAL
+            dual = not dual if stuck else state.primal_infeasibility() > 0.0
+        return STUCK
+
+    def _solve_dual(self, first: bool) -> int:
+        """Leave the basis primal feasible. What phase 1 cannot make dual feasible has its cost shifted."""
+        state, dual = self.state, self.dual
+        if first:
+            needs_phase_one = count_unflippable(state) > 0
+            perturb_costs(state)
+            if needs_phase_one:
+                box_for_phase_one(state)
+                outcome = self._run(dual, auxiliary=True)
+                if outcome in (LIMITED, PAUSED):
+                    return outcome
+                state.restore_bounds()
+                state.place_nonbasic()
+        outcome = self._run(dual)
+        if outcome == INFEASIBLE:
+            self._proof = dual.direction * np.asarray(dual.row.value)
+        return outcome
+
+    def _solve_primal(self) -> int:
+        state, primal = self.state, self.primal
+        outcome = self._run(primal)
+        if outcome == INFEASIBLE:
+            # Phase 1 stops with multipliers that are wrong within the tolerance. A single row is a cleaner proof.
+            self._restore()
+            np.asarray(state.cost)[:] = 0.0
+            return self._solve_dual(first=False)
+        if outcome == UNBOUNDED:
+            ray = np.zeros(state.size)
+            ray[np.asarray(state.basic)] = -primal.direction * np.asarray(primal.column.value)
+            ray[primal.entering] = primal.direction
+            self._proof = ray[: state.columns]
+        return outcome
+
+    def _find_feasible_point(self) -> int:
+        """A ray holds whatever the bounds were, but the point that it leaves from must meet the true ones."""
+        if self.state.primal_infeasibility() == 0.0:
+            return UNBOUNDED
+        outcome = self._solve_dual(first=False)
+        self._restore()
+        return UNBOUNDED if outcome == OPTIMAL else outcome
+
+    def _run(self, method: DualSimplex | PrimalSimplex, auxiliary: bool = False) -> int:
+        """PAUSED here means that the monitor or the limit on work ended the run."""
+        state, monitor = self.state, self.monitor
+        last = method.iterations + ITERATIONS_PER_VARIABLE * (state.size + 100)
+        method.begin()
+        while True:
+            before = method.iterations
+            outcome = method.run(min(monitor.iterations_left, last - before), WORK_BETWEEN_POLLS)
+            monitor.count(self._phase, method.iterations - before)
+            if outcome == LIMITED and monitor.iterations_left:
+                return STUCK
+            if outcome != PAUSED:
+                return outcome
+            if self._report(auxiliary) or state.work() > self.work_limit:
+                return PAUSED
+
+    def _report(self, auxiliary: bool) -> Status | None:
+        state = self.state
+        if auxiliary:
+            return self.monitor.poll(self._phase, None, None, abs(state.objective()))
+        objective = state.objective() + self.model.constant
+        return self.monitor.poll(self._phase, objective, state.primal_infeasibility(), state.dual_infeasibility())
+
+    def _restore(self) -> None:
+        """Return to the true problem, with values and reduced costs to full accuracy."""
+        state = self.state
+        state.restore_costs()
+        state.restore_bounds()
+        state.place_nonbasic()
+        if not state.factorized:
+            state.factorize()
+        for refine in (False,) if self._cold else (False, True):
+            state.compute_values(refine)
+            state.compute_duals(refine)
+
+    def _result(self, outcome: int) -> Result:
+        state = self.state
+        columns = state.columns
+        codes = basis_codes(state)
+        reduced = np.array(state.reduced)
+        reduced[np.asarray(state.basic)] = 0.0
+        return Result(
+            (self.monitor.stopped or "imprecise") if outcome == PAUSED else STATUS[outcome],
+            values=np.array(state.value[:columns]),
+            duals=reduced[columns:],
+            reduced_costs=reduced[:columns],
+            column_basis=codes[:columns],
+            row_basis=codes[columns:],
+            farkas=self._proof if outcome == INFEASIBLE else None,
+            ray=self._proof if outcome == UNBOUNDED else None,
+        )

@@ -1,0 +1,20 @@
+cimport cython
+
+from solver.linalg.vector cimport SparseVector
+from solver.simplex.pivot_row cimport PivotRow
+from solver.simplex.state cimport State
+
+cdef double SMALLEST_WEIGHT
+
+
+@cython.final
+cdef class PrimalEdges:
+    cdef readonly double[::1] weight, reference
+    cdef SparseVector projection
+
+    @cython.locals(logical=bint)
+    cdef void reset(self, State state) noexcept nogil
+    @cython.locals(least=double)
+    cdef void update(self, State state, PivotRow row, SparseVector column, int entering, int position) noexcept nogil
+    @cython.locals(count=int)
+    cdef double _project(self, State state, SparseVector column, SparseVector projection) noexcept nogil

@@ -1,0 +1,232 @@
+"""What both simplex methods work on: a basis of
+
+    minimize cost'x  subject to  [A -I] x = 0,  lower <= x <= upper
+
+Variable `columns + i` is the activity of row i, so its reduced cost is that row's dual.
+
+1. `basic[p]` is the variable at position p, and `position` is the inverse, -1 for a nonbasic variable.
+2. `value` holds for nonbasic variables and `basic_value` for basic ones. `reduced` holds for nonbasic ones.
+3. `move` is 1 at a lower bound and -1 at an upper one. It is 0 for a basic or a fixed variable. A free nonbasic
+   variable may have any.
+4. `cost`, `lower` and `upper` are working copies, which phases and perturbations change; the `true_` ones are not.
+5. `fresh` says that no pivot was made since the values and reduced costs were computed from scratch.
+"""
+
+import numpy as np
+
+from solver.arrays import Floats, Indices
+from solver.linalg.lu import Factorization
+from solver.linalg.matrix import SparseMatrix
+from solver.linalg.vector import SparseVector
+from solver.model import Model
+from solver.simplex.pivot_row import PivotRow
+
+INFINITY = float("inf")
+
+
+class State:
+    def __init__(self, model: Model, feasibility_tolerance: float, optimality_tolerance: float) -> None:
+        self.matrix = model.matrix
+        self.rows = model.rows
+        self.columns = model.columns
+        self.size = self.rows + self.columns
+        self.feasibility_tolerance = feasibility_tolerance
+        self.optimality_tolerance = optimality_tolerance
+        self.true_cost: Floats = np.concatenate((model.cost, np.zeros(self.rows)))
+        self.true_lower: Floats = np.concatenate((model.column_lower, model.row_lower))
+        self.true_upper: Floats = np.concatenate((model.column_upper, model.row_upper))
+        self.cost: Floats = np.empty(self.size)
+        self.lower: Floats = np.empty(self.size)
+        self.upper: Floats = np.empty(self.size)
+        self.value: Floats = np.zeros(self.size)
+        self.move: Floats = np.zeros(self.size)
+        self.reduced: Floats = np.zeros(self.size)
+        self.position: Indices = np.empty(self.size, np.int32)
+        self.basic: Indices = np.arange(self.columns, self.size, dtype=np.int32)
+        self.basic_value: Floats = np.zeros(self.rows)
+        self.basic_lower: Floats = np.empty(self.rows)
+        self.basic_upper: Floats = np.empty(self.rows)
+        self.duals: Floats = np.zeros(self.rows)
+        self.factors = Factorization(self.matrix)
+        self.pivot_row = PivotRow(self.matrix)
+        self.scratch = SparseVector(self.rows)
+        self.free_nonbasic = 0
+        self.pivots = 0
+        self.fresh = False
+        self.factorized = False
+        self.seed = 1
+        self.restore_costs()
+        self.restore_bounds()
+        self.adopt_basis()
+
+    def restore_costs(self) -> bool:
+        """Return whether any cost changed."""
+        changed = False
+        for j in range(self.size):
+            changed |= self.cost[j] != self.true_cost[j]
+            self.cost[j] = self.true_cost[j]
+        return changed
+
+    def restore_bounds(self) -> None:
+        """Call `place_nonbasic` next."""
+        for j in range(self.size):
+            self.lower[j] = self.true_lower[j]
+            self.upper[j] = self.true_upper[j]
+
+    def adopt_basis(self) -> None:
+        """Take `basic` as the new basis, and `move` as the side that each other variable prefers."""
+        for j in range(self.size):
+            self.position[j] = -1
+        for position in range(self.rows):
+            self.position[self.basic[position]] = position
+        self.pivot_row.partition(self.position)
+        self.place_nonbasic()
+        self.factorized = False
+        self.pivots += 1
+
+    def place_nonbasic(self) -> None:
+        """Put each nonbasic variable on a working bound: the one that `move` names, or else the smaller."""
+        self.free_nonbasic = 0
+        self.fresh = False
+        for j in range(self.size):
+            lower, upper = self.lower[j], self.upper[j]
+            if self.position[j] >= 0:
+                self.move[j] = 0.0
+                self.basic_lower[self.position[j]] = lower
+                self.basic_upper[self.position[j]] = upper
+            elif lower == -INFINITY and upper == INFINITY:
+                self.move[j] = 0.0
+                self.value[j] = 0.0
+                self.free_nonbasic += 1
+            elif upper == INFINITY or lower == -INFINITY:
+                self.put_at_bound(j, upper != INFINITY)
+            else:
+                self.put_at_bound(j, self.move[j] < 0.0 or (self.move[j] == 0.0 and abs(upper) < abs(lower)))
+
+    def put_at_bound(self, j: int, at_upper: bool) -> None:
+        self.value[j] = self.upper[j] if at_upper else self.lower[j]
+        self.move[j] = 0.0 if self.lower[j] == self.upper[j] else -1.0 if at_upper else 1.0
+
+    def is_free(self, j: int) -> bool:
+        return bool(self.lower[j] == -INFINITY and self.upper[j] == INFINITY)
+
+    def factorize(self) -> int:
+        """Return the number of dependent columns that had to leave the basis."""
+        replaced = self.factors.factorize(self.basic)
+        if replaced:
+            self.adopt_basis()
+        self.factorized = True
+        return replaced
+
+    def exchange(self, entering: int, position: int, pivot: float, value: float, at_upper: bool) -> int:
+        """Make the last entering column basic with the given value. The caller has updated the other values."""
+        leaving = self.basic[position]
+        self.free_nonbasic += self.is_free(leaving) - self.is_free(entering)
+        self.basic[position] = entering
+        self.position[entering] = position
+        self.position[leaving] = -1
+        self.move[entering] = 0.0
+        self.reduced[entering] = 0.0
+        self.basic_value[position] = value
+        self.basic_lower[position] = self.lower[entering]
+        self.basic_upper[position] = self.upper[entering]
+        self.put_at_bound(leaving, at_upper)
+        self.pivot_row.exchange(entering, leaving)
+        self.factors.update(position, pivot)
+        self.pivots += 1
+        self.fresh = False
+        return 0
+
+    def compute_values(self, refine: bool) -> None:
+        """Solve for the basic values, or with `refine` for their correction: one step of iterative refinement."""
+        for position in range(self.rows):
+            if not refine:
+                self.basic_value[position] = 0.0
+            self.value[self.basic[position]] = self.basic_value[position]
+        self._residual(self.matrix, self.scratch)
+        self.factors.solve(self.scratch, False)
+        for position in range(self.rows):
+            self.basic_value[position] += self.scratch.value[position]
+            self.value[self.basic[position]] = self.basic_value[position]
+
+    def compute_duals(self, refine: bool) -> None:
+        """The same for the duals and reduced costs. Afterwards a basic variable's reduced cost is its residual."""
+        for position in range(self.rows):
+            j = self.basic[position]
+            self.scratch.value[position] = self.reduced[j] if refine else self.cost[j]
+        self.scratch.find_nonzeros()
+        self.factors.solve_transposed(self.scratch)
+        for i in range(self.rows):
+            self.duals[i] = self.scratch.value[i] + (self.duals[i] if refine else 0.0)
+            self.reduced[self.columns + i] = self.cost[self.columns + i] + self.duals[i]
+        for j in range(self.columns):
+            self.reduced[j] = self.cost[j]
+        self._subtract_rows(self.pivot_row.by_rows)
+
+    def column_dot(self, j: int, vector: Floats) -> float:
+        if j >= self.columns:
+            return float(-vector[j - self.columns])
+        total = 0.0
+        for entry in range(self.matrix.start[j], self.matrix.start[j + 1]):
+            total += self.matrix.value[entry] * vector[self.matrix.index[entry]]
+        return total
+
+    def dual_violation(self, j: int) -> float:
+        """How far the reduced cost is on the wrong side of zero; not positive if it is not."""
+        if self.free_nonbasic and self.position[j] < 0 and self.is_free(j):
+            return float(abs(self.reduced[j]))
+        return float(-self.move[j] * self.reduced[j])
+
+    def primal_infeasibility(self) -> float:
+        """The sum of the violations that pass the tolerance."""
+        total = 0.0
+        for position in range(self.rows):
+            value = self.basic_value[position]
+            violation = max(self.basic_lower[position] - value, value - self.basic_upper[position])
+            if not violation <= self.feasibility_tolerance:
+                total += violation
+        return total
+
+    def dual_infeasibility(self) -> float:
+        total = 0.0
+        for j in range(self.size):
+            violation = self.dual_violation(j)
+            if not violation <= self.optimality_tolerance:
+                total += violation
+        return total
+
+    def objective(self) -> float:
+        total = 0.0
+        for j in range(self.columns):
+            value = self.value[j] if self.position[j] < 0 else self.basic_value[self.position[j]]
+            total += self.true_cost[j] * value
+        return total
+
+    def rebuild_work(self) -> float:
+        """What it costs to compute the values and reduced costs afresh."""
+        return 2.0 * self.matrix.nonzeros + 8.0 * self.size + 30.0 * self.rows
+
+    def work(self) -> int:
+        return self.factors.work() + self.pivot_row.work
+
+    def random(self) -> float:
+        """The next of a fixed sequence, uniform in (0, 1): Park and Miller's generator."""
+        self.seed = self.seed * 48271 % 2147483647
+        return self.seed / 2147483647.0
+
+    def _residual(self, matrix: SparseMatrix, vector: SparseVector) -> None:
+        for i in range(self.rows):
+            vector.value[i] = self.value[self.columns + i]
+        for j in range(self.columns):
+            value = self.value[j]
+            if value != 0.0:
+                for entry in range(matrix.start[j], matrix.start[j + 1]):
+                    vector.value[matrix.index[entry]] -= value * matrix.value[entry]
+        vector.find_nonzeros()
+
+    def _subtract_rows(self, by_rows: SparseMatrix) -> None:
+        for i in range(self.rows):
+            dual = self.duals[i]
+            if dual != 0.0:
+                for entry in range(by_rows.start[i], by_rows.start[i + 1]):
+                    self.reduced[by_rows.index[entry]] -= dual * by_rows.value[entry]
