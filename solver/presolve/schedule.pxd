@@ -1,6 +1,7 @@
 cimport cython
 
 from solver.presolve.rule cimport Rule
+from solver.presolve.rules.dependent_equations cimport DependentEquations
 from solver.presolve.rules.dominated_column cimport DominatedColumn
 from solver.presolve.rules.doubleton_equation cimport DoubletonEquation
 from solver.presolve.rules.fixed_column cimport FixedColumn
@@ -22,6 +23,7 @@ cdef int MOST_ROUNDS
 
 @cython.final
 cdef class Schedule:
+    cdef readonly DependentEquations dependent_equations
     cdef readonly DominatedColumn dominated_column
     cdef readonly DoubletonEquation doubleton_equation
     cdef readonly FixedColumn fixed_column

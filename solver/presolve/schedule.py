@@ -5,6 +5,7 @@ rounds, for as long as a round pays.
 """
 
 from solver.presolve.rule import Rule
+from solver.presolve.rules.dependent_equations import DependentEquations
 from solver.presolve.rules.dominated_column import DominatedColumn
 from solver.presolve.rules.doubleton_equation import DoubletonEquation
 from solver.presolve.rules.fixed_column import FixedColumn
@@ -39,6 +40,7 @@ class Schedule:
         self.slack_column = SlackColumn()
         self.parallel_rows = ParallelRows()
         self.parallel_columns = ParallelColumns(self.fixed_column)
+        self.dependent_equations = DependentEquations()
         self.undoable: tuple[Rule, ...] = (
             self.fixed_column,
             self.singleton_row,
@@ -64,6 +66,7 @@ class Schedule:
         if self._has_paid(work, rows, columns):
             self._rounds(work)
             self._sweep(work, self.slack_column)
+        self._sweep(work, self.dependent_equations)
 
     def _rounds(self, work: Workspace) -> None:
         for _ in range(MOST_ROUNDS):

@@ -36,7 +36,9 @@ cdef class Workspace:
     cdef void remove(self, int line) noexcept nogil
     cdef void spread(self, int line) noexcept nogil
     cdef void clear(self, int line) noexcept nogil
-    cdef void add_multiple(self, int target, int source, double factor)
+    cdef bint is_cheaper_by_rows(self, int row, int column) noexcept
+    cdef void eliminate(self, int row, int column, double pivot)
+    cdef void _add_multiple(self, int target, int source, double factor)
     cdef void _account_entry(self, int line, int other, double value, int sign) noexcept nogil
     cdef void _account(self, int line, int sign) noexcept nogil
     cdef double _floor(self, int line) noexcept nogil

@@ -145,7 +145,36 @@ class Workspace:
         for entry in range(self.lines.start[line], self.lines.end[line]):
             self.dense[self.lines.other[entry]] = 0.0
 
-    def add_multiple(self, target: int, source: int, factor: float) -> None:
+    def is_cheaper_by_rows(self, row: int, column: int) -> bool:
+        """An elimination has rank one, so it can be added to the rows that it changes or to the columns."""
+        lines = self.lines
+        balance = lines.size(column) - lines.size(row)
+        for entry in range(lines.start[column], lines.end[column]):
+            balance += lines.end[lines.other[entry]] - lines.start[lines.other[entry]]
+        for entry in range(lines.start[row], lines.end[row]):
+            balance -= lines.end[lines.other[entry]] - lines.start[lines.other[entry]]
+        return balance <= 0
+
+    def eliminate(self, row: int, column: int, pivot: float) -> None:
+        """Clear a column from the other rows with multiples of an equation, and remove the two."""
+        lines = self.lines
+        level = self.lower[row]
+        if lines.size(column) > 1:
+            for entry in range(lines.start[column], lines.end[column]):
+                self.shift_row(lines.other[entry], -lines.value[entry] / pivot * level)
+            source = row if self.is_cheaper_by_rows(row, column) else column
+            guide = row + column - source
+            self.spread(source)
+            self.dense[guide] = 0.0
+            for offset in range(lines.size(guide)):
+                entry = lines.start[guide] + offset
+                if lines.other[entry] != source:
+                    self._add_multiple(lines.other[entry], source, -lines.value[entry] / pivot)
+            self.clear(source)
+        self.remove(row)
+        self.remove(column)
+
+    def _add_multiple(self, target: int, source: int, factor: float) -> None:
         """Add a multiple of the spread line `source` to the entries of `target`, where `dense` is not zero."""
         lines = self.lines
         self.spent += lines.size(target) + 4 * lines.size(source)

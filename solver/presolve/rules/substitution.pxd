@@ -19,6 +19,5 @@ cdef class Substitution(Rule):
     cdef int _binding_side(self, Workspace work, int row, int column, double value) noexcept
     @cython.locals(fill=int)
     cdef int _fill(self, Workspace work, int row, int column) noexcept
-    cdef bint _is_cheaper_by_rows(self, Workspace work, int row, int column) noexcept
     cdef void eliminate(self, Workspace work, int row, int column, double pivot)
     cdef void undo(self, Recovery recovery, int line)

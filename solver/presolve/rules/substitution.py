@@ -103,7 +103,7 @@ class Substitution(Rule):
 
     def _fill(self, work: Workspace, row: int, column: int) -> int:
         lines = work.lines
-        source = row if self._is_cheaper_by_rows(work, row, column) else column
+        source = row if work.is_cheaper_by_rows(row, column) else column
         guide = row + column - source
         fill = (lines.size(row) - 2) * (lines.size(column) - 2) - 2
         work.spread(source)
@@ -117,16 +117,6 @@ class Substitution(Rule):
         work.clear(source)
         return fill
 
-    def _is_cheaper_by_rows(self, work: Workspace, row: int, column: int) -> bool:
-        """The update has rank one, so it can be added to the rows that it changes or to the columns."""
-        lines = work.lines
-        balance = lines.size(column) - lines.size(row)
-        for entry in range(lines.start[column], lines.end[column]):
-            balance += lines.end[lines.other[entry]] - lines.start[lines.other[entry]]
-        for entry in range(lines.start[row], lines.end[row]):
-            balance -= lines.end[lines.other[entry]] - lines.start[lines.other[entry]]
-        return balance <= 0
-
     def eliminate(self, work: Workspace, row: int, column: int, pivot: float) -> None:
         lines = work.lines
         level = work.lower[row]
@@ -138,20 +128,7 @@ class Substitution(Rule):
         work.tape.put_line(lines, row, column)
         work.tape.put_line(lines, column, row)
         work.shift_costs(row, work.cost[column] / pivot, level)
-        if lines.size(column) > 1:
-            for entry in range(lines.start[column], lines.end[column]):
-                work.shift_row(lines.other[entry], -lines.value[entry] / pivot * level)
-            source = row if self._is_cheaper_by_rows(work, row, column) else column
-            guide = row + column - source
-            work.spread(source)
-            work.dense[guide] = 0.0
-            for offset in range(lines.size(guide)):
-                entry = lines.start[guide] + offset
-                if lines.other[entry] != source:
-                    work.add_multiple(lines.other[entry], source, -lines.value[entry] / pivot)
-            work.clear(source)
-        work.remove(row)
-        work.remove(column)
+        work.eliminate(row, column, pivot)
 
     def undo(self, recovery: Recovery, line: int) -> None:
         row = recovery.integer()
