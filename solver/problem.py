@@ -91,10 +91,10 @@ def _canonical_matrix(given: Any, variables: int) -> "sp.csc_array[np.float64]":
     """Return a copy by columns, with 32-bit indices in order, no repeats and no stored zeros."""
     if given is None:
         given = (0, variables)
-    elif not sp.issparse(given) and isinstance(given, list) and not given:
+    elif isinstance(given, list) and not given:
         given = np.zeros((0, variables))
     try:
-        if sp.issparse(given) and given.format in ("csr", "csc"):
+        if isinstance(given, sp.csr_array | sp.csc_array | sp.csr_matrix | sp.csc_matrix):
             given.check_format(full_check=True)
         matrix: sp.csc_array[np.float64] = sp.csc_array(given, dtype=np.float64, copy=True)
         matrix.check_format(full_check=True)

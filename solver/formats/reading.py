@@ -1,0 +1,36 @@
+"""Bytes in, a problem out: decompress, decode, recognise the format, and hand over to its reader."""
+
+import os
+from pathlib import Path
+
+from solver.formats.compression import decompress, too_long
+from solver.formats.detection import dedent_mps, detect
+from solver.formats.limits import DEFAULT_LIMITS, Limits
+from solver.formats.magnitudes import magnitude_warnings
+from solver.formats.mps_reader import read_mps
+from solver.formats.text import plain_signs, plain_spaces, to_utf8
+from solver.problem import Problem
+
+
+def read(
+    source: str | os.PathLike[str] | bytes, *, relax_integrality: bool = False, limits: Limits = DEFAULT_LIMITS
+) -> Problem:
+    """Read a model in MPS, CPLEX-LP or JSON from a path or from a file's bytes.
+
+    Format, compression and encoding are recognised from the content. A refusal is a `ModelError` with a `line`.
+    """
+    text, warnings = to_utf8(decompress(_content(source, limits), limits))
+    plain = plain_spaces(text)
+    detect(plain)
+    problem = read_mps(dedent_mps(plain_signs(plain)), relax_integrality, limits)
+    problem.warnings = (*warnings, *problem.warnings, *magnitude_warnings(problem))
+    return problem
+
+
+def _content(source: str | os.PathLike[str] | bytes, limits: Limits) -> bytes:
+    if isinstance(source, bytes | bytearray | memoryview):
+        return bytes(source)
+    path = Path(source)
+    if path.stat().st_size > limits.decompressed_bytes:
+        raise too_long(limits)
+    return path.read_bytes()
