@@ -1,4 +1,4 @@
-from solver.formats.names cimport NameTable
+from solver.formats.name_table cimport NameTable
 from solver.formats.scanner cimport Scanner, Span
 
 
@@ -37,6 +37,8 @@ cdef class Draft(Scanner):
     cdef int make_integer(self, Span name, int column) except -1 nogil
     cdef int check_sides(self, Span span, double lower, double upper) except -1 nogil
     cdef Span word_at(self, Py_ssize_t place) noexcept nogil
+    cdef entries(self, Py_ssize_t columns)
+    cdef labelled_rows(self, NameTable labels)
     cdef problem(self, row_names, str name)
 
 

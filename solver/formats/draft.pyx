@@ -8,7 +8,8 @@ from libc.math cimport INFINITY
 from solver.formats.scanner cimport ends_line, is_blank
 
 from solver.errors import ModelError
-from solver.formats.names import enlarged
+from solver.formats.naming import distinct_names
+from solver.formats.name_table import enlarged
 from solver.problem import LARGEST_INDEX, Problem
 
 COLUMN = np.dtype([("cost", "f8"), ("lower", "f8"), ("upper", "f8"), ("upper_place", "p"), ("flags", "i4")], align=True)
@@ -98,21 +99,31 @@ cdef class Draft(Scanner):
         word.end = place
         return word
 
+    cdef entries(self, Py_ssize_t columns):
+        places = self.entry_row.base[: self.entry_count], self.entry_column.base[: self.entry_count]
+        return sp.coo_array((self.entry_value.base[: self.entry_count], places), shape=(self.row_count, columns))
+
+    cdef labelled_rows(self, NameTable labels):
+        """Return a different name for each row, whose tag is the number of its label or -1. None if no row has one."""
+        if labels.count == 0:
+            return None
+        given = labels.as_list()
+        return distinct_names([given[tag] if tag >= 0 else None for tag in self.rows.base["tag"][: self.row_count]], "c")
+
     cdef problem(self, row_names, str name):
         columns = self.columns.base[: self.column_names.count]
         rows = self.rows.base[: self.row_count]
-        places = self.entry_row.base[: self.entry_count], self.entry_column.base[: self.entry_count]
         try:
             return Problem(
                 columns["cost"],
-                sp.coo_array((self.entry_value.base[: self.entry_count], places), shape=(len(rows), len(columns))),
+                self.entries(len(columns)),
                 constraint_lower=rows["lower"],
                 constraint_upper=rows["upper"],
                 variable_lower=columns["lower"],
                 variable_upper=columns["upper"],
                 sense="maximize" if self.maximize else "minimize",
                 objective_constant=self.constant,
-                variable_names=[*self.column_names],
+                variable_names=self.column_names.as_list(),
                 constraint_names=row_names,
                 name=name,
                 warnings=self.warnings(),

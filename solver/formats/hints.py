@@ -1,6 +1,6 @@
 """Pieces of error messages: a user's text made safe to show, and the name that was probably meant."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from itertools import islice
 
@@ -25,3 +25,31 @@ def did_you_mean(word: str, names: Iterable[str]) -> str:
     """Return a clause to end a message about an unknown name, or nothing if no name is near."""
     name = nearest(word, names)
     return "" if name is None else f"; did you mean {quote(name)}?"
+
+
+def unknown_field(field: str, known: Sequence[str]) -> str:
+    return f"unknown field {quote(field)}{did_you_mean(field, known) or '; the fields here are ' + ', '.join(known)}"
+
+
+def syntax_hint(text: bytes, place: int, expected: str) -> str:
+    """Describe a fault in JSON's syntax, with the cure for the slips that people make."""
+    line_start = text.rfind(b"\n", 0, place) + 1
+    line = text.count(b"\n", 0, line_start) + 1
+    column = len(text[line_start:place].decode(errors="replace")) + 1
+    found = text[place : place + 20].decode(errors="ignore")
+    before = text[max(place - 200, 0) : place].rstrip()
+    if not found:
+        hint = "the text ends, so it may be cut off" if text.strip() else "the text is empty"
+    elif found[0] in "]}" and before.endswith(b","):
+        hint = "the last item has a comma after it; remove that"
+    elif found[0] in "'\u2018\u2019\u201c\u201d":
+        hint = f"found {quote(found)}; strings take straight double quotes"
+    elif found.startswith(("//", "/*", "#")):
+        hint = "found a comment, and JSON has none"
+    elif found.startswith(("None", "True", "False", "inf", "-inf", "Inf", "-Inf")):
+        hint = f"found {quote(found)}; JSON writes null, true and false, and null for an infinite bound"
+    elif found[0].isdigit() and before.endswith(b",") and before[-2:-1].isdigit():
+        hint = f"found {quote(found)}; a number takes a decimal point, not a comma"
+    else:
+        hint = f"found {quote(found)}"
+    return f"not valid JSON at line {line}, column {column}: expected {expected}, but {hint}"

@@ -5,6 +5,7 @@ section. Fields that the line leaves blank are left out, so their number tells w
 """
 
 from decimal import Context, Decimal
+from itertools import compress
 
 import numpy as np
 
@@ -13,12 +14,12 @@ from libc.math cimport INFINITY, fabs, isinf
 from libc.string cimport memcmp
 
 from solver.formats.draft cimport HAS_LOWER, HAS_UPPER, INTEGER, Draft, widened
-from solver.formats.names cimport NameTable
+from solver.formats.name_table cimport NameTable
 from solver.formats.scanner cimport Span, ends_line, is_blank, is_digit, lower_case
 
 from solver.errors import LimitError, ModelError
 from solver.formats.hints import did_you_mean, quote
-from solver.formats.names import enlarged
+from solver.formats.name_table import enlarged
 
 cdef enum Section:
     NO_SECTION, OBJSENSE, OBJNAME, ROWS, COLUMNS, RHS, RANGES, BOUNDS, ENDATA, NAME
@@ -89,7 +90,7 @@ cdef class MpsReader(Draft):
             self.finish_rows()
             self.finish_columns()
         is_constraint = self.declared.base["constraint"][: self.row_names.count] >= 0
-        names = [self.row_names.name(row) for row in np.flatnonzero(is_constraint).tolist()]
+        names = list(compress(self.row_names.as_list(), is_constraint.tolist()))
         return self.problem(names, self.string(self.name).strip())
 
     cdef int read_lines(self) except -1 nogil:

@@ -5,10 +5,12 @@ from pathlib import Path
 
 from solver.formats.compression import decompress, too_long
 from solver.formats.detection import dedent_mps, detect
+from solver.formats.json_reader import read_json
 from solver.formats.limits import DEFAULT_LIMITS, Limits
+from solver.formats.lp_reader import read_lp
 from solver.formats.magnitudes import magnitude_warnings
 from solver.formats.mps_reader import read_mps
-from solver.formats.text import plain_signs, plain_spaces, to_utf8
+from solver.formats.text import plain_operators, plain_signs, plain_spaces, to_utf8
 from solver.problem import Problem
 
 
@@ -21,8 +23,13 @@ def read(
     """
     text, warnings = to_utf8(decompress(_content(source, limits), limits))
     plain = plain_spaces(text)
-    detect(plain)
-    problem = read_mps(dedent_mps(plain_signs(plain)), relax_integrality, limits)
+    match detect(plain):
+        case "json":
+            problem = read_json(text, limits)
+        case "mps":
+            problem = read_mps(dedent_mps(plain_signs(plain)), relax_integrality, limits)
+        case "lp":
+            problem = read_lp(plain_operators(plain), relax_integrality, limits)
     problem.warnings = (*warnings, *problem.warnings, *magnitude_warnings(problem))
     return problem
 

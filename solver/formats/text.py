@@ -47,8 +47,13 @@ _OPERATORS = (
     | dict.fromkeys("\u00d7\u2217\u22c5", "*")
     | {"\u221e": "inf", "\u2260": "<>", "\u2192": "->", "\uff0b": "+", "\uff1d": "=", "\uff1c": "<", "\uff1e": ">"}
 )
+TYPESET = "".join([*_BLANKS, *_OPERATORS])
 _DASH = b"(?:" + b"|".join(dash.encode() for dash in _DASHES) + b")"
 _SIGN_OF_NUMBER = re.compile(rb"(?:(?<=[ \t])|(?<=[0-9.][eEdD]))" + _DASH + rb"(?=[0-9.]|(?i:inf))")
+_JSON_REPLACEMENTS = _BLANKS | dict.fromkeys(_DASHES, "-")
+_TYPESET_IN_JSON = re.compile(b"|".join(typeset.encode() for typeset in _JSON_REPLACEMENTS))
+# Few, long matches: the first alternative takes everything up to a character outside ASCII that is in no string.
+_STRING_OR_NOT = re.compile(rb'((?:[^"\x80-\xff]++|"(?:[^"\\]++|\\.)*+"?){1,10000}+)|[\x80-\xff]++')
 _DOT_AFTER_NUMBER = re.compile(rb"(?<=[0-9 ])\xc2\xb7")
 
 
@@ -109,6 +114,13 @@ def plain_operators(text: bytes) -> bytes:
 def plain_signs(text: bytes) -> bytes:
     """Turn a dash into a minus where it is the sign of a number, and leave those inside names."""
     return text if text.isascii() else _SIGN_OF_NUMBER.sub(b"-", text)
+
+
+def plain_outside_strings(text: bytes) -> bytes:
+    """Make the spaces and minus signs of a JSON text plain, and leave its strings as they are."""
+    if text.isascii() or not _TYPESET_IN_JSON.search(text):
+        return text
+    return _STRING_OR_NOT.sub(lambda match: match[1] or _replace(match[0], _JSON_REPLACEMENTS), text)
 
 
 def _replace(text: bytes, replacements: dict[str, str]) -> bytes:

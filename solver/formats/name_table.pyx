@@ -93,3 +93,13 @@ cdef class NameTable:
 
     def __iter__(self):
         return map(self.name, range(self.count))
+
+    def as_list(self):
+        cdef int index
+        names = []
+        for index in range(self.count):
+            names.append(self.name(index))
+            if index % 16384 == 16383:
+                with nogil:  # lets other threads run
+                    pass
+        return names

@@ -1,0 +1,6 @@
+from solver.formats.limits import Limits
+from solver.problem import Problem
+
+UPPER_SIDE: bytes
+
+def read_lp(text: bytes, relax_integrality: bool, limits: Limits) -> Problem: ...
