@@ -274,4 +274,5 @@ class Search:
         start, index, value = self.model.matrix.arrays
         size = np.abs(self.point)
         terms = np.bincount(index, np.abs(value) * np.repeat(size, np.diff(start)), self.model.rows)
-        return ROUNDING * np.concatenate([size, terms])
+        rounding: Floats = ROUNDING * np.concatenate([size, terms])
+        return rounding
