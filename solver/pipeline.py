@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solver.analysis.conflict import find_conflict
 from solver.analysis.message import describe
+from solver.analysis.ranging import compute_ranging
 from solver.attempts import Attempts
 from solver.methods import Answer
 from solver.model import Model
@@ -125,4 +127,9 @@ def _report(found: Verification) -> str:
 
 
 def _analyse(problem: Problem, options: Options, solution: Solution, monitor: Monitor) -> None:
-    pass
+    """An analysis that is stopped leaves the verified answer as it is."""
+    with np.errstate(all="ignore"):
+        if solution.status == "infeasible" and options.conflict:
+            solution.conflict = find_conflict(problem, solution.farkas, options, monitor)
+        elif solution.status == "optimal" and options.ranging:
+            solution.ranging = compute_ranging(problem, solution, options, monitor)

@@ -1,0 +1,182 @@
+"""An irreducible conflict: bounds that are infeasible together, and feasible without any one of them.
+
+The bounds on which a Farkas vector leans are infeasible by themselves. The deletion filter (Chinneck and Dravnieks
+1991) drops some, solves again from the last basis, and either gets a proof with a smaller support or learns that
+what it dropped is needed.
+
+1. The conflict in hand is always the support of a proof that passed verification, so the search may stop at any time.
+2. If just one bound of a support is basic, the others are linearly independent, and the proof is the only one that
+   these bounds admit (Gleeson and Ryan 1990). Each bound with a clear multiplier is then needed, with no solve.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import BASIC, Codes, Floats
+from solver.model import Model
+from solver.monitor import Monitor
+from solver.options import Options
+from solver.problem import Problem
+from solver.scaling import Scaling
+from solver.simplex import Simplex
+from solver.solution import Conflict, ConflictEntry, Side
+from solver.verify import Verifier
+
+PHASE = "conflict"
+BUDGET_SECONDS = 30.0
+# The share of its terms that is left of a multiplier that should have cancelled.
+CANCELLATION = 1e-12
+# In the scaled problem, a multiplier below this share of the largest may be rounding error, and a solve decides.
+CLEAR_MULTIPLIER = 1e-6
+
+# A set of bounds has one of these for each variable and then for each constraint.
+NEITHER, LOWER_SIDE, UPPER_SIDE, BOTH = range(4)
+SIDE_NAMES: dict[int, Side] = {LOWER_SIDE: "lower", UPPER_SIDE: "upper", BOTH: "both"}
+
+
+def find_conflict(problem: Problem, farkas: Floats | None, options: Options, monitor: Monitor) -> Conflict:
+    """The problem must be infeasible. The monitor's limits on time hold, and its count of iterations is left alone."""
+    lower, upper = _bounds(problem)
+    everything = (LOWER_SIDE * np.isfinite(lower) + UPPER_SIDE * np.isfinite(upper)).astype(np.int8)
+    if (single := _single_entry(problem, lower, upper, options.feasibility_tolerance)) is not None:
+        return _conflict(problem, single, irreducible=True)
+
+    seconds = min(BUDGET_SECONDS, monitor.deadline - monitor.started - monitor.elapsed)
+    budget = Monitor(seconds, callback=lambda _: monitor.poll(PHASE) is not None)
+    support = everything if farkas is None else _support(_multipliers(problem, farkas), everything)
+    # Within the tolerances the support alone may pass for feasible. The whole problem may then give a firmer proof.
+    for sides in (support,) if farkas is None else (support, everything):
+        if budget.poll(PHASE):
+            break
+        search = _Filter(problem, sides, options, budget)
+        if search.tries(search.sides) == "infeasible":
+            irreducible = search.reduce()
+            return _conflict(problem, search.in_whole_problem(), irreducible)
+    return _conflict(problem, support, irreducible=False)
+
+
+class _Filter:
+    """Works on the rows that have a bound in the given set, and the columns that they touch."""
+
+    def __init__(self, problem: Problem, sides: Codes, options: Options, budget: Monitor) -> None:
+        rows = np.flatnonzero(sides[problem.variables :])
+        matrix = problem.matrix[rows]
+        columns = np.flatnonzero(np.diff(matrix.indptr))
+        self._whole_size = len(sides)
+        self._places = np.concatenate([columns, problem.variables + rows])
+        self._matrix = matrix[:, columns]
+        self._lower, self._upper = (bounds[self._places] for bounds in _bounds(problem))
+        self._options = options
+        self._budget = budget
+        self.sides: Codes = sides[self._places]
+        self._loaded = self.sides
+        self._scaling = Scaling(Model.of(self._part(self.sides)))
+        self._unit = np.concatenate([self._scaling.column, 1.0 / self._scaling.row])
+        self._simplex = Simplex(self._scaling.model, options, budget)
+        self._needed: NDArray[np.bool_] = np.zeros(len(self.sides), dtype=bool)
+
+    def reduce(self) -> bool:
+        """Drop bounds until each one that is left has been tried. Return whether all are known to be needed."""
+        tried = np.zeros(len(self.sides), dtype=bool)
+        # What the first proof leaves in doubt is mostly noise, so it is dropped in ever smaller groups.
+        group = len(self.sides)
+        while len(doubtful := np.flatnonzero((self.sides != NEITHER) & ~self._needed & ~tried)):
+            if self._budget.poll(PHASE):
+                return False
+            dropped = doubtful[:group]
+            fewer = self.sides.copy()
+            fewer[dropped] = NEITHER
+            outcome = self.tries(fewer)
+            if outcome != "infeasible" and len(dropped) > 1:
+                group = len(dropped) // 2
+            elif outcome != "infeasible":
+                tried[dropped] = True
+                self._needed[dropped] = outcome == "optimal"
+        return bool(self._needed[self.sides != NEITHER].all())
+
+    def tries(self, sides: Codes) -> str:
+        """Solve with only these bounds, and return the status. A proof's support becomes the conflict in hand."""
+        lower, upper = self._kept_bounds(sides)
+        for k in np.flatnonzero(sides != self._loaded).tolist():
+            self._simplex.set_bounds(k, lower[k] / self._unit[k], upper[k] / self._unit[k])
+        self._loaded = sides
+        result = self._scaling.undo(self._simplex.solve("dual", PHASE))
+        if result.farkas is None or result.column_basis is None or result.row_basis is None:
+            return "imprecise" if result.status == "infeasible" else result.status
+        part = self._part(sides)
+        multipliers = _multipliers(part, result.farkas)
+        support = _support(multipliers, sides)
+        farkas = result.farkas * (support[part.variables :] != NEITHER)
+        verifier = Verifier(
+            self._part(support), self._options.feasibility_tolerance, self._options.optimality_tolerance
+        )
+        if not verifier.infeasible(farkas).passed:
+            return "imprecise"
+        self.sides = support
+        basic = np.concatenate([result.column_basis, result.row_basis]) == BASIC
+        if np.count_nonzero(support[basic]) == 1:
+            size = np.abs(multipliers) * self._unit
+            self._needed |= (support != NEITHER) & (size > CLEAR_MULTIPLIER * size.max())
+        return "infeasible"
+
+    def in_whole_problem(self) -> Codes:
+        sides = np.zeros(self._whole_size, dtype=np.int8)
+        sides[self._places] = self.sides
+        return sides
+
+    def _kept_bounds(self, sides: Codes) -> tuple[Floats, Floats]:
+        return np.where(sides & LOWER_SIDE, self._lower, -np.inf), np.where(sides & UPPER_SIDE, self._upper, np.inf)
+
+    def _part(self, sides: Codes) -> Problem:
+        columns = self._matrix.shape[1]
+        lower, upper = self._kept_bounds(sides)
+        return Problem(
+            np.zeros(columns),
+            self._matrix,
+            constraint_lower=lower[columns:],
+            constraint_upper=upper[columns:],
+            variable_lower=lower[:columns],
+            variable_upper=upper[:columns],
+        )
+
+
+def _bounds(problem: Problem) -> tuple[Floats, Floats]:
+    return (
+        np.concatenate([problem.variable_lower, problem.constraint_lower]),
+        np.concatenate([problem.variable_upper, problem.constraint_upper]),
+    )
+
+
+def _single_entry(problem: Problem, lower: Floats, upper: Floats, tolerance: float) -> Codes | None:
+    """The smallest conflict that there can be: bounds that cross, or an empty row whose bounds exclude zero."""
+    empty = np.append(np.zeros(problem.variables, dtype=bool), np.ones(problem.constraints, dtype=bool))
+    empty[problem.variables :][problem.matrix.indices] = False
+    faults = {LOWER_SIDE: empty & (lower > tolerance), UPPER_SIDE: empty & (upper < -tolerance), BOTH: lower > upper}
+    for side, faulty in faults.items():
+        if faulty.any():
+            sides = np.zeros(len(lower), dtype=np.int8)
+            sides[faulty.argmax()] = side
+            return sides
+    return None
+
+
+def _multipliers(problem: Problem, farkas: Floats) -> Floats:
+    """(-A'y, y), with zero where the terms cancel."""
+    sums = -np.asarray(farkas @ problem.matrix)
+    terms = np.abs(farkas) @ abs(problem.matrix)
+    return np.concatenate([np.where(np.abs(sums) > CANCELLATION * terms, sums, 0.0), farkas])
+
+
+def _support(multipliers: Floats, sides: Codes) -> Codes:
+    """The bounds among `sides` on which the multipliers lean."""
+    support: Codes = sides & (LOWER_SIDE * (multipliers > 0) + UPPER_SIDE * (multipliers < 0)).astype(np.int8)
+    return support
+
+
+def _conflict(problem: Problem, sides: Codes, irreducible: bool) -> Conflict:
+    columns, rows = sides[: problem.variables], sides[problem.variables :]
+    return Conflict(
+        irreducible,
+        [ConflictEntry(i, problem.constraint_name(i), SIDE_NAMES[rows[i]]) for i in np.flatnonzero(rows).tolist()],
+        [ConflictEntry(j, problem.variable_name(j), SIDE_NAMES[columns[j]]) for j in np.flatnonzero(columns).tolist()],
+    )
