@@ -36,6 +36,8 @@ class _StoppedError(Exception):
 
 
 class InteriorPoint:
+    """`error` is the least sum of the relative residuals and the relative gap at any point so far."""
+
     def __init__(self, model: Model, options: Options, monitor: Monitor) -> None:
         self.model = model
         self.options = options
@@ -45,7 +47,7 @@ class InteriorPoint:
         self._form = StandardForm(model)
         self._stepper: Stepper | None = None
         self._best = Vectors(self._form)
-        self._best_error = math.inf
+        self.error = math.inf
         self._may_fall_back = True
 
     def estimate(self, budget: float = math.inf) -> float:
@@ -76,8 +78,12 @@ class InteriorPoint:
         if status == "infeasible":
             return Result(status, farkas=self._form.model_duals(self._stepper.point.y))
         if status == "imprecise":
-            return self._result("optimal" if self._best_error <= acceptable else status, self._best)
+            return self._result("optimal" if self.error <= acceptable else status, self._best)
         return self._result(status, self._stepper.point)
+
+    def release(self) -> None:
+        """Free the factor and its analysis. A later `solve` starts afresh."""
+        self._stepper = self.formulation = None
 
     def _poll(self) -> None:
         if self._stepper is None:
@@ -113,8 +119,8 @@ class InteriorPoint:
         idle = 0
         while True:
             error = residuals.error
-            if error < self._best_error:
-                self._best_error = error
+            if error < self.error:
+                self.error = error
                 self._best.assign(stepper.point)
             if error <= tolerance:
                 return "optimal"
@@ -123,16 +129,16 @@ class InteriorPoint:
             idle += 1
             if error < PROGRESS * mark_error:
                 mark_error, idle = error, 0
-            if residuals.gap > tolerance and residuals.mu < PROGRESS * mark_mu and self._best_error > NEAR_ERROR:
+            if residuals.gap > tolerance and residuals.mu < PROGRESS * mark_mu and self.error > NEAR_ERROR:
                 mark_mu, idle = residuals.mu, 0
             if residuals.primal_error > NEAR_ERROR and residuals.primal_norm < PROGRESS * mark_primal:
                 mark_primal, idle = residuals.primal_norm, 0
             least_mu = min(least_mu, residuals.mu)
-            stalled = idle >= (NEAR_PATIENCE if self._best_error < NEAR_ERROR else PATIENCE)
+            stalled = idle >= (NEAR_PATIENCE if self.error < NEAR_ERROR else PATIENCE)
             diverged = not (math.isfinite(error) and residuals.mu <= DIVERGENCE * least_mu)
             if stalled or diverged or self.iterations >= MOST_ITERATIONS:
                 self.monitor.log(
-                    f"Interior point {'diverged' if diverged else 'stalled'} at error {self._best_error:.1e}"
+                    f"Interior point {'diverged' if diverged else 'stalled'} at error {self.error:.1e}"
                 )
                 return "imprecise"
             if self.monitor.iterations_left == 0:

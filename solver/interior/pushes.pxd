@@ -1,0 +1,34 @@
+cimport cython
+
+from solver.linalg.lu cimport Factorization
+from solver.linalg.matrix cimport SparseMatrix
+from solver.linalg.vector cimport SparseVector
+
+cdef double INFINITY, SMALLEST_PIVOT, OVERSHOOT, PIVOT_AGREEMENT, POLL_EFFORT
+
+
+@cython.final
+cdef class Pushes:
+    cdef readonly long long pivots
+    cdef readonly int[::1] position
+    cdef readonly Factorization factorization
+    cdef SparseMatrix matrix, by_row
+    cdef double[::1] lower, upper, value, multiplier
+    cdef int[::1] basic
+    cdef double primal_slack, dual_slack, effort
+    cdef SparseVector column, inverse_row, row
+
+    cpdef int factorize(self) except -1 nogil
+    cpdef int run(self, int[::1] variables, int done, long long most_pivots) except -1
+    @cython.locals(multiplier=double, step=double)
+    cdef int _push_dual(self, int leaving) except -1 nogil
+    cdef inline bint _may_lean(self, int variable, double multiplier) noexcept nogil
+    cdef void _price(self, int position) noexcept nogil
+    @cython.locals(longest=double, largest=double, rate=double, room=double, blocked=bint, reached=bint, entering=int)
+    cdef int _dual_ratio_test(self, double step) noexcept nogil
+    cdef int _push_primal(self, int entering) except -1 nogil
+    @cython.locals(longest=double, largest=double, rate=double, room=double, blocked=bint, leaving=int)
+    cdef int _primal_ratio_test(self, double step) noexcept nogil
+    cdef inline double _room(self, int position, double step) noexcept nogil
+    cdef void _solve_column(self, int variable) noexcept nogil
+    cdef int _exchange(self, int position, int entering) except -1 nogil

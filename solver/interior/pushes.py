@@ -1,0 +1,222 @@
+"""Megiddo's pushes (1991), which turn a complementary pair of optimal solutions into an optimal basis.
+
+A dual push moves the duals along a row of B^-1 until a basic variable's multiplier is zero. A primal push moves a
+nonbasic variable to a bound. If another variable blocks the way, the two change places in the basis instead.
+
+1. Every value is within its bounds, and a multiplier is nonzero only at the bound that it leans on.
+2. Each push removes one basic variable with a multiplier or one nonbasic variable off its bounds, and adds none.
+3. Ratio tests are Harris's: a small overshoot, which is then cut off, buys the largest pivot.
+"""
+
+import cython
+import numpy as np
+
+from solver.arrays import Floats, Indices
+from solver.linalg.lu import Factorization
+from solver.linalg.matrix import SparseMatrix
+from solver.linalg.vector import SparseVector
+
+INFINITY = float("inf")
+# Entries smaller than this never block: the clean-up copes better with what they leave than with such a pivot.
+SMALLEST_PIVOT = 1e-7
+# The overshoot that a ratio test allows, as a share of the tolerance by which the basis will be judged.
+OVERSHOOT = 0.3
+# A pivot is trusted if its values from the row and from the column agree to this share.
+PIVOT_AGREEMENT = 1e-6
+POLL_EFFORT = 2e7
+
+
+class Pushes:
+    """`position[variable]` is its place in `basic`, or -1. The arrays given are changed in place."""
+
+    def __init__(
+        self,
+        matrix: SparseMatrix,
+        bounds: tuple[Floats, Floats],
+        value: Floats,
+        multiplier: Floats,
+        basic: Indices,
+        tolerances: tuple[float, float],
+    ) -> None:
+        self.matrix = matrix
+        self.by_row = matrix.transposed()
+        self.lower, self.upper = bounds
+        self.value = value
+        self.multiplier = multiplier
+        self.basic = basic
+        self.primal_slack = OVERSHOOT * tolerances[0]
+        self.dual_slack = OVERSHOOT * tolerances[1]
+        self.position = np.empty(len(value), np.int32)
+        self.factorization = Factorization(matrix)
+        self.column = SparseVector(matrix.rows)
+        self.inverse_row = SparseVector(matrix.rows)
+        self.row = SparseVector(len(value))
+        self.pivots = 0
+        self.effort = 0.0
+
+    def factorize(self) -> int:
+        self.factorization.factorize(self.basic)
+        for variable in range(len(self.position)):
+            self.position[variable] = -1
+        for position in range(self.matrix.rows):
+            self.position[self.basic[position]] = position
+        return 0
+
+    def run(self, variables: Indices, done: int, most_pivots: int) -> int:
+        """Push `variables` from the place `done` on, for a while. Return how many are done; `pivots` counts anew."""
+        with cython.nogil:
+            self.pivots = 0
+            self.effort = -1.0 * self.factorization.work()
+            while done < len(variables) and self.pivots < most_pivots:
+                if self.position[variables[done]] >= 0:
+                    done += self._push_dual(variables[done])
+                else:
+                    done += self._push_primal(variables[done])
+                if self.factorization.is_due(len(self.position)):
+                    self.factorize()
+                if self.effort + self.factorization.work() > POLL_EFFORT:
+                    break
+        return done
+
+    def _push_dual(self, leaving: int) -> int:
+        """Return 0 if the push must be tried again with fresh factors, else 1."""
+        step = self.multiplier[leaving]
+        if step == 0.0:
+            return 1
+        position = self.position[leaving]
+        self._price(position)
+        entering = self._dual_ratio_test(step)
+        if entering >= 0:
+            pivot = self.row.value[entering]
+            self._solve_column(entering)
+            if not abs(self.column.value[position] - pivot) <= PIVOT_AGREEMENT * abs(pivot):
+                if self.factorization.updates > 0:
+                    self.factorize()
+                    return 0
+                if not abs(self.column.value[position] - pivot) <= 0.5 * abs(pivot):
+                    return 1
+            step = self.multiplier[entering] / pivot
+            self._exchange(position, entering)
+        if step != 0.0:
+            for k in range(self.row.count):
+                variable = self.row.index[k]
+                multiplier = self.multiplier[variable] - step * self.row.value[variable]
+                self.multiplier[variable] = multiplier if self._may_lean(variable, multiplier) else 0.0
+            self.multiplier[leaving] -= step
+        if entering >= 0:
+            self.multiplier[entering] = 0.0
+        return 1
+
+    def _may_lean(self, variable: int, multiplier: float) -> bool:
+        bound: float = self.lower[variable] if multiplier > 0.0 else self.upper[variable]
+        value: float = self.value[variable]
+        return value == bound
+
+    def _price(self, position: int) -> None:
+        """Set `row` to the nonbasic part of a row of B^-1 [A -I]."""
+        self.factorization.inverse_row(position, self.inverse_row)
+        self.row.clear()
+        for k in range(self.inverse_row.count):
+            i = self.inverse_row.index[k]
+            factor = self.inverse_row.value[i]
+            if self.position[self.matrix.columns + i] < 0:
+                self.row.add(self.matrix.columns + i, -factor)
+            for entry in range(self.by_row.start[i], self.by_row.start[i + 1]):
+                if self.position[self.by_row.index[entry]] < 0:
+                    self.row.add(self.by_row.index[entry], factor * self.by_row.value[entry])
+            self.effort += 4.0 * (self.by_row.start[i + 1] - self.by_row.start[i])
+
+    def _dual_ratio_test(self, step: float) -> int:
+        """The nonbasic variable whose multiplier would be first to take a sign that it may not have, or -1."""
+        sign = 1.0 if step > 0.0 else -1.0
+        longest = abs(step)
+        blocked = False
+        for k in range(self.row.count):
+            variable = self.row.index[k]
+            rate = -sign * self.row.value[variable]
+            room = abs(self.multiplier[variable]) + self.dual_slack
+            if room < longest * abs(rate) and abs(rate) > SMALLEST_PIVOT and not self._may_lean(variable, rate):
+                longest = room / abs(rate)
+                blocked = True
+        entering = -1
+        largest = SMALLEST_PIVOT
+        for k in range(self.row.count if blocked else 0):
+            variable = self.row.index[k]
+            rate = -sign * self.row.value[variable]
+            reached = abs(self.multiplier[variable]) <= longest * abs(rate)
+            if reached and abs(rate) > largest and not self._may_lean(variable, rate):
+                largest = abs(rate)
+                entering = variable
+        return entering
+
+    def _push_primal(self, entering: int) -> int:
+        value = self.value[entering]
+        lower = self.lower[entering]
+        upper = self.upper[entering]
+        goal = lower if value - lower <= upper - value else upper
+        if abs(goal) == INFINITY:
+            goal = 0.0
+        step = goal - value
+        if step == 0.0:
+            return 1
+        self._solve_column(entering)
+        position = self._primal_ratio_test(step)
+        leaving = entering
+        if position >= 0:
+            if abs(self.column.value[position]) < 1e3 * SMALLEST_PIVOT and self.factorization.updates > 0:
+                self.factorize()
+                return 0
+            leaving = self.basic[position]
+            goal = self.lower[leaving] if step * self.column.value[position] > 0.0 else self.upper[leaving]
+            step = (self.value[leaving] - goal) / self.column.value[position]
+        for k in range(self.column.count):
+            variable = self.basic[self.column.index[k]]
+            moved = self.value[variable] - step * self.column.value[self.column.index[k]]
+            self.value[variable] = min(max(moved, self.lower[variable]), self.upper[variable])
+        self.value[entering] = min(max(value + step, lower), upper)
+        self.value[leaving] = goal
+        if position >= 0:
+            self._exchange(position, entering)
+        return 1
+
+    def _primal_ratio_test(self, step: float) -> int:
+        """The position of the basic variable that would be first to leave its bounds, or -1."""
+        longest = abs(step)
+        blocked = False
+        for k in range(self.column.count):
+            position = self.column.index[k]
+            rate = abs(self.column.value[position])
+            room = self._room(position, step) + self.primal_slack
+            if room < longest * rate and rate > SMALLEST_PIVOT:
+                longest = room / rate
+                blocked = True
+        leaving = -1
+        largest = SMALLEST_PIVOT
+        for k in range(self.column.count if blocked else 0):
+            position = self.column.index[k]
+            rate = abs(self.column.value[position])
+            if rate > largest and self._room(position, step) <= longest * rate:
+                largest = rate
+                leaving = position
+        self.effort += 8.0 * self.column.count
+        return leaving
+
+    def _room(self, position: int, step: float) -> float:
+        variable = self.basic[position]
+        room: float = self.upper[variable] - self.value[variable]
+        if step * self.column.value[position] > 0.0:
+            room = self.value[variable] - self.lower[variable]
+        return room
+
+    def _solve_column(self, variable: int) -> None:
+        self.column.clear()
+        self.column.add_column(self.matrix, variable, 1.0)
+        self.factorization.solve(self.column, True)
+
+    def _exchange(self, position: int, entering: int) -> int:
+        self.factorization.update(position, self.column.value[position])
+        self.position[self.basic[position]] = -1
+        self.position[entering] = position
+        self.basic[position] = entering
+        self.pivots += 1
+        return 0
