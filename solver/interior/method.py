@@ -137,9 +137,7 @@ class InteriorPoint:
             stalled = idle >= (NEAR_PATIENCE if self.error < NEAR_ERROR else PATIENCE)
             diverged = not (math.isfinite(error) and residuals.mu <= DIVERGENCE * least_mu)
             if stalled or diverged or self.iterations >= MOST_ITERATIONS:
-                self.monitor.log(
-                    f"Interior point {'diverged' if diverged else 'stalled'} at error {self.error:.1e}"
-                )
+                self.monitor.log(f"Interior point {'diverged' if diverged else 'stalled'} at error {self.error:.1e}")
                 return "imprecise"
             if self.monitor.iterations_left == 0:
                 return "iteration_limit"
