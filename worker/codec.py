@@ -1,0 +1,126 @@
+"""Problems and solutions to bundles and back."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import fields
+
+import numpy as np
+import scipy.sparse as sp
+
+from solver.problem import Problem
+from solver.solution import (
+    Conflict,
+    ConflictEntry,
+    PresolveSummary,
+    Ranging,
+    Solution,
+    Start,
+    Timings,
+    Verification,
+)
+from worker.bundle import Array, Bundle, name_arrays, pack
+
+_BOUNDS = ("variable_lower", "variable_upper", "constraint_lower", "constraint_upper")
+_NAMES = ("variable_names", "constraint_names")
+_START = tuple(field.name for field in fields(Start))
+_RANGES = tuple(field.name for field in fields(Ranging))
+_VECTORS = ("values", "reduced_costs", "variable_basis", "activities", "duals", "constraint_basis", "farkas", "ray")
+_SCALARS = ("status", "message", "objective", "algorithm", "iterations", "warnings")
+# A value or a dual this small is rounding error, and a table of nonzeros leaves it out.
+NEGLIGIBLE = 1e-11
+
+
+def pack_problem(problem: Problem, start: Start | None = None) -> Iterator[bytes]:
+    facts = {
+        "name": problem.name,
+        "sense": problem.sense,
+        "objective_constant": problem.objective_constant,
+        "variables": problem.variables,
+        "constraints": problem.constraints,
+    }
+    arrays: dict[str, Array | None] = {}
+    for field in _NAMES:
+        if getattr(problem, field) is not None:
+            arrays |= name_arrays(field, getattr(problem, field))
+    arrays |= {field: getattr(problem, field) for field in ("objective", *_BOUNDS)}
+    matrix = problem.matrix
+    arrays |= {"matrix.start": matrix.indptr, "matrix.index": matrix.indices, "matrix.value": matrix.data}
+    if start is not None:
+        arrays |= {f"start.{field}": getattr(start, field) for field in _START}
+    return pack(facts, arrays)
+
+
+def unpack_problem(bundle: Bundle) -> Problem:
+    """The constructor checks everything again, so damaged data never reaches compiled code."""
+    facts = bundle.facts
+    names = {field: bundle.names(field) for field in _NAMES if field in bundle}
+    objective = bundle.array("objective")
+    bounds = {field: bundle.array(field) for field in _BOUNDS}
+    start, index, value = (bundle.array(f"matrix.{part}") for part in ("start", "index", "value"))
+    return Problem(
+        objective,
+        sp.csc_array((value, index, start), shape=(facts["constraints"], facts["variables"])),
+        constraint_lower=bounds["constraint_lower"],
+        constraint_upper=bounds["constraint_upper"],
+        variable_lower=bounds["variable_lower"],
+        variable_upper=bounds["variable_upper"],
+        sense=facts["sense"],
+        objective_constant=facts["objective_constant"],
+        variable_names=names.get("variable_names"),
+        constraint_names=names.get("constraint_names"),
+        name=facts["name"],
+    )
+
+
+def unpack_start(bundle: Bundle) -> Start | None:
+    given = {field: bundle.array(f"start.{field}") for field in _START if f"start.{field}" in bundle}
+    return Start(**given) if given else None
+
+
+def stored_names(problem: Bundle, kind: str, indices: Array | None = None) -> list[str]:
+    """The names of all variables or constraints, or of those at ascending `indices`, as `Problem` gives them."""
+    field = f"{kind}_names"
+    if field in problem:
+        return problem.names(field) if indices is None else problem.take_names(field, indices)
+    letter = "x" if kind == "variable" else "c"
+    chosen = range(problem.facts[f"{kind}s"]) if indices is None else indices.tolist()
+    return [f"{letter}{index}" for index in chosen]
+
+
+def pack_solution(solution: Solution) -> Iterator[bytes]:
+    facts = {field: getattr(solution, field) for field in _SCALARS}
+    facts |= {field: vars(getattr(solution, field)) for field in ("verification", "presolve", "timings")}
+    arrays: dict[str, Array | None] = {field: getattr(solution, field) for field in _VECTORS}
+    if solution.ranging is not None:
+        arrays |= {field: getattr(solution.ranging, field) for field in _RANGES}
+    for field, vector in (("nonzero_variables", solution.values), ("nonzero_constraints", solution.duals)):
+        if vector is not None:
+            arrays[field] = np.flatnonzero(np.abs(vector) > NEGLIGIBLE).astype(np.int32)
+    if solution.conflict is not None:
+        arrays["conflict"] = np.frombuffer(json.dumps(solution.conflict, default=_plain).encode(), dtype=np.uint8)
+    return pack(json.loads(json.dumps(facts, default=_plain)), arrays)
+
+
+def unpack_solution(bundle: Bundle, *, vectors: bool = True) -> Solution:
+    """Without `vectors`, nothing is read whose length is that of the problem."""
+    facts = bundle.facts
+    solution = Solution(
+        **{field: facts[field] for field in _SCALARS},
+        verification=Verification(**facts["verification"]),
+        presolve=PresolveSummary(**facts["presolve"]),
+        timings=Timings(**facts["timings"]),
+    )
+    if vectors:
+        for field in _VECTORS:
+            setattr(solution, field, bundle.optional(field))
+        if _RANGES[0] in bundle:
+            solution.ranging = Ranging(*(bundle.array(field) for field in _RANGES))
+    if "conflict" in bundle:
+        conflict = json.loads(bundle.array("conflict").tobytes())
+        sides = ([ConflictEntry(**entry) for entry in conflict[side]] for side in ("constraints", "variables"))
+        solution.conflict = Conflict(conflict["irreducible"], *sides)
+    return solution
+
+
+def _plain(value: object) -> object:
+    return value.item() if isinstance(value, np.generic) else vars(value)

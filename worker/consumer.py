@@ -1,0 +1,173 @@
+"""The Celery worker: it takes job ids from the queue and gives each to a solver process.
+
+A message is acknowledged at once and never redelivered by Celery. The lease in the job's record is what recovers it.
+"""
+
+import gc
+import mmap
+import os
+import secrets
+import socket
+import ssl
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
+from urllib.parse import quote
+
+from billiard.exceptions import TimeLimitExceeded, WorkerLostError
+from celery import Celery, bootsteps, signals
+from celery.worker.request import Request
+from redis.connection import SSLConnection, parse_url
+
+from worker.attempt import Attempt
+from worker.errors import StoreUnavailableError
+from worker.limits import limit_memory
+from worker.logs import logger
+from worker.recovery import SWEEP_INTERVAL, Reaper
+from worker.settings import Settings
+from worker.store import QUEUE, TASK, Store
+
+# Seconds that a worker counts as up after it last said so.
+PRESENCE = 10.0
+# A solver process that has grown past this many KiB is replaced after its job, which returns the memory.
+RECYCLE_ABOVE = 2**20
+
+
+def broker_configuration(settings: Settings) -> dict[str, Any]:
+    """Celery's spelling of the store's URL. Left to itself it would not check a TLS certificate."""
+    parts = parse_url(settings.store_url())  # type: ignore[no-untyped-call]
+    user, password = (quote(parts.get(name, ""), safe="") for name in ("username", "password"))
+    login, database = f"{user}:{password}@" if user or password else "", parts.get("db", 0)
+    if "path" in parts:
+        return {"broker_url": f"redis+socket://{login}{quote(parts['path'])}?virtual_host={database}"}
+    host = parts.get("host", "localhost")
+    address = f"[{host}]" if ":" in host else host
+    configuration: dict[str, Any] = {"broker_url": f"redis://{login}{address}:{parts.get('port', 6379)}/{database}"}
+    if parts.get("connection_class") is SSLConnection:
+        tls = {name: value for name, value in parts.items() if name.startswith("ssl_")}
+        configuration["broker_use_ssl"] = {"ssl_cert_reqs": ssl.CERT_REQUIRED} | tls
+    return configuration
+
+
+def create_celery(settings: Settings) -> Celery:
+    celery = Celery("halfspace", set_as_current=True)
+    celery.conf.update(
+        **broker_configuration(settings),
+        broker_transport_options={
+            "sep": ":",
+            "priority_steps": [0, 3, 6, 9],
+            "ack_emulation": False,
+            "socket_timeout": settings.store_timeout,
+            "socket_connect_timeout": settings.store_timeout,
+            "health_check_interval": 5,
+        },
+        broker_connection_retry_on_startup=True,
+        broker_connection_max_retries=None,
+        broker_channel_error_retry=True,
+        accept_content=["json"],
+        task_default_queue=QUEUE,
+        task_ignore_result=True,
+        worker_disable_prefetch=True,
+        worker_prefetch_multiplier=1,
+        worker_enable_prefetch_count_reduction=False,
+        worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_enable_remote_control=False,
+        worker_max_memory_per_child=RECYCLE_ABOVE,
+        worker_lost_wait=0.5,
+        worker_proc_alive_timeout=60,
+        worker_redirect_stdouts=False,
+    )
+    return celery
+
+
+def run_worker(settings: Settings) -> int:
+    """Work until SIGTERM or SIGINT, then hand back the running jobs."""
+    # Loaded once, here, so that a new solver process is ready as soon as it is forked.
+    import_module("solver.pipeline")
+    store, celery = Store(settings), create_celery(settings)
+    name = f"{socket.gethostname()}.{os.getpid()}.{secrets.token_hex(4)}"
+    # One byte that the forked processes share with this one.
+    shutting_down = mmap.mmap(-1, 1)
+
+    _add_task(celery, store, shutting_down)
+    celery.steps["consumer"].add(_housekeeping(store, name))
+    signals.setup_logging.connect(lambda **_: None, weak=False)
+    signals.worker_process_init.connect(lambda **_: limit_memory(settings.job_memory), weak=False)
+    signals.worker_shutting_down.connect(lambda **_: shutting_down.__setitem__(0, 1), weak=False)
+    signals.worker_ready.connect(lambda **_: logger.info("Taking jobs, %d at a time", settings.workers), weak=False)
+    worker = celery.Worker(
+        hostname=f"halfspace@{name}",
+        pool="prefork",
+        concurrency=settings.workers,
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    gc.freeze()
+    try:
+        worker.start()
+    finally:
+        with suppress(StoreUnavailableError):
+            store.announce(name, 0)
+    return int(worker.exitcode or 0)
+
+
+def _add_task(celery: Celery, store: Store, shutting_down: mmap.mmap) -> None:
+    class WatchedRequest(Request):  # type: ignore[misc]
+        """Lives in the worker's main process, and so outlives a solver process that dies."""
+
+        def on_failure(self, exc_info: Any, *arguments: Any, **keywords: Any) -> None:
+            cause = getattr(exc_info.exception, "exc", exc_info.exception)
+            if isinstance(cause, WorkerLostError | TimeLimitExceeded):
+                reason = _reason(cause)
+                with suppress(StoreUnavailableError):
+                    if state := store.crashed(self.args[0], self.id, reason):
+                        logger.warning("Lost, as %s; now %s", reason, state, extra={"job_id": self.args[0]})
+            super().on_failure(exc_info, *arguments, **keywords)
+
+    def solve(task: Any, job_id: str) -> None:
+        try:
+            claimed = store.claim(job_id, task.request.id)
+        except StoreUnavailableError:
+            logger.warning("Left for the reaper: the store is not available", extra={"job_id": job_id})
+            return
+        if claimed:
+            Attempt(store, *claimed, shutting_down=lambda: bool(shutting_down[0])).run()
+
+    celery.task(solve, name=TASK, bind=True, Request=WatchedRequest)
+
+
+def _reason(cause: Exception) -> str:
+    if isinstance(cause, TimeLimitExceeded):
+        return "its solver process hung and was killed"
+    if "SIGKILL" in str(cause):
+        return "its solver process was killed, which most often means that the machine ran out of memory"
+    return f"its solver process crashed ({str(cause).removeprefix('Worker exited prematurely: ').split(' Job:')[0]})"
+
+
+def _housekeeping(store: Store, name: str) -> type:
+    reaper = Reaper(store)
+
+    def tend() -> None:
+        reaper.sweep()
+        with suppress(StoreUnavailableError):
+            store.announce(name, PRESENCE)
+
+    class Housekeeping(bootsteps.StartStopStep):  # type: ignore[misc]
+        """Runs on the event loop while the worker takes messages: a thread would not be safe beside a fork."""
+
+        requires = ("celery.worker.consumer.tasks:Tasks",)
+        timer: Any = None
+
+        def start(self, consumer: Any) -> None:
+            tend()
+            self.timer = consumer.timer.call_repeatedly(SWEEP_INTERVAL, tend)
+
+        def stop(self, consumer: Any) -> None:
+            if self.timer is not None:
+                self.timer.cancel()
+
+        shutdown = stop
+
+    return Housekeeping

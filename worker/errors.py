@@ -1,0 +1,36 @@
+"""Why the store refused something. Each message is fit to show to a client."""
+
+
+class ServiceError(Exception):
+    """The base of everything that the service raises on purpose."""
+
+
+class StoreUnavailableError(ServiceError):
+    """The store is down, unreachable or cannot write. The call may or may not have taken effect."""
+
+
+class StoreFullError(StoreUnavailableError):
+    """The store is at its memory limit, and the call took no effect."""
+
+
+class QueueFullError(ServiceError):
+    """There are too many unfinished jobs, in all or of one tenant."""
+
+
+class KeyReusedError(ServiceError):
+    """An idempotency key came again with another request."""
+
+
+class UnknownJobError(ServiceError):
+    """The job never was, has gone, or is another tenant's."""
+
+    def __init__(self, message: str = "There is no such job. It may have been deleted, or have expired.") -> None:
+        super().__init__(message)
+
+
+class FormatVersionError(ServiceError):
+    """Stored data was written in a format that this version does not know."""
+
+
+class StartupError(ServiceError):
+    """A process cannot start, for a reason that its operator can mend."""

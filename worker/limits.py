@@ -1,0 +1,29 @@
+"""What keeps one job from taking the machine."""
+
+import resource
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+
+def limit_memory(limit: int) -> None:
+    """Make an allocation past `limit` bytes a MemoryError, and this process the kernel's first choice to kill."""
+    _, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
+    # Only Linux offers both.
+    with suppress(OSError, ValueError):
+        allowed = limit if ceiling == resource.RLIM_INFINITY else min(limit, ceiling)
+        resource.setrlimit(resource.RLIMIT_DATA, (allowed, ceiling))
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
+
+
+@contextmanager
+def blas_threads(threads: int) -> Iterator[None]:
+    """A worker starts with one BLAS thread, so the usual job pays nothing here."""
+    if threads == 1:
+        yield
+    else:
+        with threadpool_limits(threads, user_api="blas"):
+            yield

@@ -1,0 +1,42 @@
+"""The reaper. Every API process and every worker runs it, so that it runs while any of them lives."""
+
+from worker.errors import StoreUnavailableError
+from worker.logs import logger
+from worker.store import Store
+
+SWEEP_INTERVAL = 1.0
+# Batches of expired jobs in one sweep: enough to keep up with any rate of submission, few enough to return soon.
+MOST_BATCHES = 10
+
+
+class Reaper:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._reachable: bool | None = None
+
+    def sweep(self) -> None:
+        """Being regular, this is also what tells the operator of the store's coming and going."""
+        try:
+            for _ in range(MOST_BATCHES):
+                recovered, more = self._store.sweep()
+                for job_id, state in recovered.items():
+                    logger.warning("Found lost; now %s", state, extra={"job_id": job_id})
+                if not more:
+                    break
+        except StoreUnavailableError as error:
+            if self._reachable is not False:
+                logger.warning("The store is not available: %s", error.__cause__ or "it does not answer")
+            self._reachable = False
+            return
+        if self._reachable is False:
+            logger.info("The store is available")
+        if self._reachable is None:
+            self._warn_of_configuration()
+        self._reachable = True
+
+    def _warn_of_configuration(self) -> None:
+        try:
+            for concern in self._store.concerns():
+                logger.warning(concern)
+        except StoreUnavailableError:
+            logger.debug("The store does not show its configuration")
