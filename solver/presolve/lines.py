@@ -26,7 +26,7 @@ class Lines:
         self.used = 0
         self.nonzeros = 0
         # Pages that are never written cost nothing, so the room for fill is free until it is used.
-        self._allocate(3 * matrix.nonzeros + 64)
+        self._allocate(4 * matrix.nonzeros + 4 * self.count)
         self._load(matrix)
 
     def _allocate(self, capacity: int) -> None:

@@ -17,8 +17,7 @@ from solver.presolve.rules.substitution cimport Substitution
 from solver.presolve.tape cimport Recovery
 from solver.presolve.workspace cimport Workspace
 
-cdef double WORTHWHILE
-cdef int MOST_ROUNDS
+cdef double inf, PAID, AFTER_SUCCESS, AFTER_FAILURE
 
 
 @cython.final
@@ -36,11 +35,11 @@ cdef class Schedule:
     cdef readonly SingletonRow singleton_row
     cdef readonly SlackColumn slack_column
     cdef readonly Substitution substitution
-    cdef tuple undoable
+    cdef tuple sweeps, undoable
 
     cpdef void reduce(self, Workspace work)
-    cdef void _rounds(self, Workspace work)
-    cdef bint _has_paid(self, Workspace work, int rows, int columns) noexcept
+    @cython.locals(paid=bint)
+    cdef bint _rounds(self, Workspace work, list due)
     cdef void _sweep(self, Workspace work, Rule rule)
     cdef void _drain(self, Workspace work)
     cdef bint _look_at_row(self, Workspace work, int row)

@@ -4,6 +4,8 @@ Rules that judge a line in constant time work off the queue of touched lines. Th
 rounds, for as long as a round pays.
 """
 
+from math import inf
+
 from solver.presolve.rule import Rule
 from solver.presolve.rules.dependent_equations import DependentEquations
 from solver.presolve.rules.dominated_column import DominatedColumn
@@ -21,9 +23,11 @@ from solver.presolve.rules.substitution import Substitution
 from solver.presolve.tape import Recovery
 from solver.presolve.workspace import Workspace
 
-# Another round follows one that removed this share of the rows or of the columns.
-WORTHWHILE = 0.01
-MOST_ROUNDS = 20
+# A sweep has paid if it removed this share of the rows or of the columns.
+PAID = 0.002
+# It runs again once the model has shrunk by a share that depends on that, so all its runs form a geometric series.
+AFTER_SUCCESS = 0.01
+AFTER_FAILURE = 0.08
 
 
 class Schedule:
@@ -41,6 +45,14 @@ class Schedule:
         self.parallel_rows = ParallelRows()
         self.parallel_columns = ParallelColumns(self.fixed_column)
         self.dependent_equations = DependentEquations()
+        self.sweeps: tuple[Rule, ...] = (
+            self.dominated_column,
+            self.redundant_row,
+            self.implied_equation,
+            self.substitution,
+            self.parallel_rows,
+            self.parallel_columns,
+        )
         self.undoable: tuple[Rule, ...] = (
             self.fixed_column,
             self.singleton_row,
@@ -58,32 +70,33 @@ class Schedule:
 
     def reduce(self, work: Workspace) -> None:
         self._drain(work)
-        self._rounds(work)
-        # Slack columns go last: an equation can serve a substitution, and the inequality that it becomes cannot.
-        rows = work.lines.live_rows
-        columns = work.lines.live_columns
+        # A sweep is due when the rows or the columns have fallen below these numbers.
+        due = [(inf, inf)] * len(self.sweeps)
+        self._rounds(work, due)
+        # Slack columns go late: an equation can serve a substitution, and the inequality that it becomes cannot.
         self._sweep(work, self.slack_column)
-        if self._has_paid(work, rows, columns):
-            self._rounds(work)
+        if self._rounds(work, due):
             self._sweep(work, self.slack_column)
         self._sweep(work, self.dependent_equations)
 
-    def _rounds(self, work: Workspace) -> None:
-        for _ in range(MOST_ROUNDS):
-            rows = work.lines.live_rows
-            columns = work.lines.live_columns
-            self._sweep(work, self.dominated_column)
-            self._sweep(work, self.redundant_row)
-            self._sweep(work, self.implied_equation)
-            self._sweep(work, self.substitution)
-            self._sweep(work, self.parallel_rows)
-            self._sweep(work, self.parallel_columns)
-            if not self._has_paid(work, rows, columns):
-                return
-
-    def _has_paid(self, work: Workspace, rows: int, columns: int) -> bool:
-        share = 1.0 - WORTHWHILE
-        return work.lines.live_rows < share * rows or work.lines.live_columns < share * columns
+    def _rounds(self, work: Workspace, due: list[tuple[float, float]]) -> bool:
+        """Run sweeps until none is due. Return whether any ran."""
+        lines = work.lines
+        ran = False
+        idle = 0
+        turn = 0
+        while idle < len(due):
+            rows, columns = lines.live_rows, lines.live_columns
+            idle += 1
+            if rows < due[turn][0] or columns < due[turn][1]:
+                self._sweep(work, self.sweeps[turn])
+                paid = lines.live_rows < (1.0 - PAID) * rows or lines.live_columns < (1.0 - PAID) * columns
+                share = 1.0 - (AFTER_SUCCESS if paid else AFTER_FAILURE)
+                due[turn] = (share * rows, share * columns)
+                ran = True
+                idle = 0
+            turn = (turn + 1) % len(due)
+        return ran
 
     def _sweep(self, work: Workspace, rule: Rule) -> None:
         if work.lines.nonzeros and not work.halted():

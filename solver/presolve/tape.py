@@ -18,8 +18,8 @@ FIELDS = 16
 
 
 class Tape:
-    def __init__(self) -> None:
-        self.capacity = 1024
+    def __init__(self, capacity: int) -> None:
+        self.capacity = capacity
         self.integers = np.empty(self.capacity, np.int32)
         self.numbers = np.empty(self.capacity)
         self.integer_count = 0

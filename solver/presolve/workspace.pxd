@@ -5,7 +5,7 @@ from solver.presolve.lines cimport Lines
 from solver.presolve.tape cimport Tape
 
 cdef double inf, NOISE
-cdef int POLL_WORK
+cdef long long POLL_WORK, WORK_PER_RECORDED
 
 
 @cython.final
@@ -15,16 +15,17 @@ cdef class Workspace:
     cdef readonly Tape tape
     cdef object monitor
     cdef readonly dict farkas
-    cdef double negligible, decisive, constant, budget
+    cdef double negligible, decisive, constant
+    cdef readonly double budget
     cdef double[::1] lower, upper, cost, dense
     cdef int[::1] queue, queued, seen
     cdef int head, tail
-    cdef readonly long long spent
-    cdef long long next_poll
+    cdef long long spent, next_poll
     cdef bint stopped
 
     cdef void _start(self) noexcept nogil
-    cdef bint halted(self)
+    cpdef long long effort(self) noexcept
+    cdef bint halted(self) except -1
     @cython.locals(row=int, multiplier=double)
     cdef void refute(self, dict rows)
     cdef void touch(self, int line) noexcept nogil

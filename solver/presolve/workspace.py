@@ -25,7 +25,9 @@ DECISIVE = 10.0
 NOISE = 1e-12
 # Entries visited between polls, and in all for each nonzero and line of the model.
 POLL_WORK = 2_000_000
-WORK_PER_ENTRY = 400
+WORK_PER_ENTRY = 200
+# What is recorded stays in memory during the solve, and is charged for accordingly.
+WORK_PER_RECORDED = 16
 
 
 class Workspace:
@@ -34,9 +36,9 @@ class Workspace:
         self.negligible = min(NEGLIGIBLE, 0.1 * feasibility, 0.1 * optimality)
         self.decisive = DECISIVE * feasibility
         self.activities = Activities(self.lines, self.negligible)
-        self.tape = Tape()
         self.monitor = monitor
         count = self.lines.count
+        self.tape = Tape(self.lines.nonzeros + 6 * count)
         self.lower = np.concatenate((model.column_lower, model.row_lower), dtype=np.float64)
         self.upper = np.concatenate((model.column_upper, model.row_upper), dtype=np.float64)
         self.cost = np.array(model.cost, np.float64)
@@ -65,9 +67,12 @@ class Workspace:
         for line in range(self.lines.columns):
             self.touch(line)
 
+    def effort(self) -> int:
+        return self.spent + self.activities.spent + WORK_PER_RECORDED * self.tape.integer_count
+
     def halted(self) -> bool:
         """Whether to make no more reductions: on a verdict, a limit, cancellation or the end of the budget."""
-        spent = self.spent + self.activities.spent
+        spent = self.effort()
         if spent >= self.next_poll and not self.stopped:
             self.next_poll = spent + POLL_WORK
             self.stopped = self.monitor.poll("presolve") is not None

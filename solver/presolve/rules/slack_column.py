@@ -4,6 +4,10 @@ An equation first takes the cost away: c/a times the row leaves the objective, a
 Undo: if the widened row is at a bound then so are the column and the row; if not, one of the two is basic.
 """
 
+from math import inf
+
+import numpy as np
+
 from solver.arrays import BASIC, LOWER, UPPER
 from solver.presolve.rule import Rule
 from solver.presolve.tape import Recovery
@@ -11,25 +15,45 @@ from solver.presolve.workspace import Workspace
 
 # A cost is moved only through an entry of at least this share of the row's largest, or it would swamp the others.
 PIVOT_THRESHOLD = 1e-3
+# A try goes through the whole row, so a sweep gives each row only this many.
+TRIES = 3
 
 
 class SlackColumn(Rule):
     def sweep(self, work: Workspace) -> None:
         lines = work.lines
+        tries = np.zeros(lines.count, np.int8)
         for column in range(lines.columns):
-            if lines.end[column] - lines.start[column] == 1:
+            if lines.end[column] - lines.start[column] != 1:
+                continue
+            row = lines.other[lines.start[column]]
+            if tries[row] < TRIES and (work.cost[column] == 0.0 or work.lower[row] == work.upper[row]):
                 if work.halted():
                     return
-                self._absorb(work, column, lines.other[lines.start[column]], lines.value[lines.start[column]])
+                tries[row] += 1
+                self._absorb(work, column, row, lines.value[lines.start[column]])
+
+    def _may_move_cost(self, work: Workspace, row: int, value: float, dual: float) -> bool:
+        """Not if more costs would then lean on a missing bound: the dual simplex method would start further off."""
+        lines = work.lines
+        spoiled = 0
+        for entry in range(lines.start[row], lines.end[row]):
+            if abs(value) < PIVOT_THRESHOLD * abs(lines.value[entry]):
+                return False
+            column = lines.other[entry]
+            moved = work.plus(work.cost[column], -dual * lines.value[entry])
+            spoiled += self._lacks_bound(work, column, moved) - self._lacks_bound(work, column, work.cost[column])
+        return spoiled <= 0
+
+    def _lacks_bound(self, work: Workspace, column: int, cost: float) -> int:
+        return 1 if (cost < 0.0 and work.upper[column] == inf) or (cost > 0.0 and work.lower[column] == -inf) else 0
 
     def _absorb(self, work: Workspace, column: int, row: int, value: float) -> None:
         lower = work.lower[row]
         upper = work.upper[row]
         cost = work.cost[column]
-        if cost != 0.0 and lower != upper:
-            return
         work.spent += work.lines.size(row)
-        if cost != 0.0 and abs(value) < PIVOT_THRESHOLD * work.lines.largest(row):
+        if cost != 0.0 and not self._may_move_cost(work, row, value, cost / value):
             return
         one = value * work.lower[column]
         two = value * work.upper[column]
