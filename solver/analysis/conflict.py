@@ -9,9 +9,12 @@ what it dropped is needed.
    these bounds admit (Gleeson and Ryan 1990). Each bound with a clear multiplier is then needed, with no solve.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.analysis.lightest_proof import lightest_proof
 from solver.arrays import BASIC, Codes, Floats
 from solver.model import Model
 from solver.monitor import Monitor
@@ -24,6 +27,8 @@ from solver.verify import Verifier
 
 PHASE = "conflict"
 BUDGET_SECONDS = 30.0
+# A person takes in this many bounds at a glance. Beyond it, a second proof is sought in the hope of fewer.
+SMALL_CONFLICT = 8
 # The share of its terms that is left of a multiplier that should have cancelled.
 CANCELLATION = 1e-12
 # In the scaled problem, a multiplier below this share of the largest may be rounding error, and a solve decides.
@@ -44,15 +49,40 @@ def find_conflict(problem: Problem, farkas: Floats | None, options: Options, mon
     seconds = min(BUDGET_SECONDS, monitor.deadline - monitor.started - monitor.elapsed)
     budget = Monitor(seconds, callback=lambda _: monitor.poll(PHASE) is not None)
     support = everything if farkas is None else _support(_multipliers(problem, farkas), everything)
-    # Within the tolerances the support alone may pass for feasible. The whole problem may then give a firmer proof.
-    for sides in (support,) if farkas is None else (support, everything):
-        if budget.poll(PHASE):
-            break
-        search = _Filter(problem, sides, options, budget)
-        if search.tries(search.sides) == "infeasible":
-            irreducible = search.reduce()
-            return _conflict(problem, search.in_whole_problem(), irreducible)
-    return _conflict(problem, support, irreducible=False)
+    found = _reduced(problem, support, options, budget)
+    if found is None and farkas is not None:
+        # Within the tolerances the support alone passed for feasible. The whole problem may give a firmer proof.
+        found = _reduced(problem, everything, options, budget)
+    if found is None:
+        return _conflict(problem, support, irreducible=False)
+    if found.size > SMALL_CONFLICT and not budget.poll(PHASE):
+        lightest = lightest_proof(problem, found.multipliers, budget, PHASE)
+        if lightest is not None:
+            other = _reduced(problem, _support(_multipliers(problem, lightest), everything), options, budget)
+            found = min(found, other or found, key=lambda candidate: (not candidate.irreducible, candidate.size))
+    return _conflict(problem, _support(found.multipliers, everything), found.irreducible)
+
+
+class _Found(NamedTuple):
+    """A proof's multipliers, the variables' and then the constraints', which are zero outside its conflict."""
+
+    multipliers: Floats
+    irreducible: bool
+
+    @property
+    def size(self) -> int:
+        return int(np.count_nonzero(self.multipliers))
+
+
+def _reduced(problem: Problem, sides: Codes, options: Options, budget: Monitor) -> _Found | None:
+    """A conflict among these bounds, or None if they were not proved infeasible."""
+    if budget.poll(PHASE):
+        return None
+    search = _Filter(problem, sides, options, budget)
+    if search.tries(search.sides) != "infeasible":
+        return None
+    irreducible = search.reduce()
+    return _Found(search.proof, irreducible)
 
 
 class _Filter:
@@ -62,7 +92,7 @@ class _Filter:
         rows = np.flatnonzero(sides[problem.variables :])
         matrix = problem.matrix[rows]
         columns = np.flatnonzero(np.diff(matrix.indptr))
-        self._whole_size = len(sides)
+        self.proof = np.zeros(len(sides))
         self._places = np.concatenate([columns, problem.variables + rows])
         self._matrix = matrix[:, columns]
         self._lower, self._upper = (bounds[self._places] for bounds in _bounds(problem))
@@ -113,16 +143,12 @@ class _Filter:
         if not verifier.infeasible(farkas).passed:
             return "imprecise"
         self.sides = support
+        self.proof[self._places] = np.where(support != NEITHER, multipliers, 0.0)
         basic = np.concatenate([result.column_basis, result.row_basis]) == BASIC
         if np.count_nonzero(support[basic]) == 1:
             size = np.abs(multipliers) * self._unit
             self._needed |= (support != NEITHER) & (size > CLEAR_MULTIPLIER * size.max())
         return "infeasible"
-
-    def in_whole_problem(self) -> Codes:
-        sides = np.zeros(self._whole_size, dtype=np.int8)
-        sides[self._places] = self.sides
-        return sides
 
     def _kept_bounds(self, sides: Codes) -> tuple[Floats, Floats]:
         return np.where(sides & LOWER_SIDE, self._lower, -np.inf), np.where(sides & UPPER_SIDE, self._upper, np.inf)

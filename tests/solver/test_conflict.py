@@ -50,6 +50,14 @@ def test_a_redundant_proof_is_reduced_without_counting_iterations():
     assert (conflict.irreducible, len(entries(conflict)), monitor.iterations) == (True, 2, 0)
 
 
+def test_a_short_conflict_is_preferred_to_a_long_one():
+    # A chain x0 >= x1 + 1 >= ... >= x19 + 19 against x0 <= 5, and beside it one row that says x0 >= 30.
+    matrix = np.r_[(np.eye(20) - np.eye(20, k=1))[:19], np.eye(20)[:1]]
+    problem = Problem(np.zeros(20), matrix, constraint_lower=[1] * 19 + [30], variable_upper=[5] + [np.inf] * 19)
+    conflict = find_conflict(problem, np.r_[np.ones(19), 0], Options(), Monitor())
+    assert (conflict.irreducible, entries(conflict)) == (True, [("c19", "lower"), ("x0", "upper")])
+
+
 @pytest.mark.parametrize("limit", [{"time_limit": 1e-9}, {"callback": lambda progress: progress.phase == "conflict"}])
 def test_a_stopped_search_returns_what_it_has(limit):
     conflict = find_conflict(TWICE, np.ones(2), Options(), Monitor(**limit))
