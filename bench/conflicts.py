@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 import solver
-from bench.contenders import Arrays, load_highs
+from bench.contenders import Arrays, import_solver, load_highs
 from bench.report import shifted_mean, table
 from bench.suites import folder_of, models_in, name_of
 from solver.solution import Conflict
@@ -109,6 +109,7 @@ def main() -> None:
     limit = arguments.time_limit
     rows: list[list[object]] = [["Model", "ms", "Size", "HiGHS confirms", "HiGHS's IIS, ms", "Size"]]
     times, verdicts = [], []
+    import_solver()
     for path in models_in(folder_of(arguments.folder), arguments.match):
         problem = solver.read(path, relax_integrality=True)
         started = perf_counter()

@@ -5,15 +5,14 @@ A library is imported only in the process that uses it: highspy and ortools cann
 
 import pkgutil
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from solver import Problem
+import solver
 
 
 class Arrays(NamedTuple):
@@ -31,7 +30,7 @@ class Arrays(NamedTuple):
     constant: Any = 0.0
 
     @staticmethod
-    def of(problem: "Problem") -> "Arrays":
+    def of(problem: "solver.Problem") -> "Arrays":
         sign = 1.0 if problem.sense == "minimize" else -1.0
         matrix = (problem.matrix.indptr, problem.matrix.indices, problem.matrix.data)
         bounds = (problem.constraint_lower, problem.constraint_upper, problem.variable_lower, problem.variable_upper)
@@ -62,12 +61,15 @@ class Answer(NamedTuple):
 Solve = Callable[[], Callable[[], Answer]]
 
 
-def halfspace(model: Arrays, **options: Any) -> Solve:
-    import solver
-
-    # Whatever the solver would import on first use is imported before the clock starts.
+@cache
+def import_solver() -> None:
+    """Import whatever the solver would import on first use, before any clock starts."""
     for module in pkgutil.walk_packages(solver.__path__, "solver."):
         import_module(module.name)
+
+
+def halfspace(model: Arrays, **options: Any) -> Solve:
+    import_solver()
     problem = solver.Problem(
         model.cost,
         model.matrix(),

@@ -3,6 +3,7 @@
 The child's peak memory is then that problem's alone, and a crash or a kill at the time limit costs nothing else.
 """
 
+import gc
 import json
 import os
 import resource
@@ -23,6 +24,8 @@ Record = dict[str, Any]
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # A problem is solved again, from a fresh load, until its runs add up to this many seconds. The fastest counts.
 LEAST_MEASURED = 0.1
+# After a fork every page is dear the first time that it is written, and the interpreter has yet to specialise.
+WARM_UPS = 10
 MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10  # In the units of ru_maxrss.
 
 
@@ -65,7 +68,8 @@ def _warm_up(contender: str) -> None:
     size = 12
     start, rows = np.arange(size + 1, dtype=np.int32) * size, np.tile(np.arange(size, dtype=np.int32), size)
     value, zeros, ones = 1.0 + np.arange(size * size) ** 2 % 17, np.zeros(size), np.ones(size)
-    CONTENDERS[contender](Arrays(-ones, start, rows, value, -ones, ones, zeros, ones))()()
+    for _ in range(WARM_UPS):
+        CONTENDERS[contender](Arrays(-ones, start, rows, value, -ones, ones, zeros, ones))()()
 
 
 def _peak_megabytes() -> float:
@@ -97,6 +101,7 @@ def _serve(contender: str) -> None:
     replies = os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Some rivals print whatever their log level.
     _warm_up(contender)
+    gc.freeze()  # A collection in a child would copy every page of its parent's objects.
     print("{}", file=replies, flush=True)
     for line in sys.stdin:
         path, time_limit, repeats = json.loads(line)

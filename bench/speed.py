@@ -45,7 +45,7 @@ def parse() -> argparse.Namespace:
     add("--solvers", type=solvers, default=DEFAULT_SOLVERS, help=f"all, or some of {', '.join(CONTENDERS)}")
     add("--match", default="*", help="only these models, such as 'afiro,pilot*'")
     add("--time-limit", type=float, default=60.0, help="seconds until a solve is killed (default: 60)")
-    add("--repeats", type=int, default=3, help="a solve of under 100 ms is the fastest of up to this many (default: 3)")
+    add("--repeats", type=int, default=9, help="a solve of under 100 ms is the fastest of up to this many (default: 9)")
     add("--save", type=Path, help="write the results to this JSON file after every problem")
     add("--load", type=Path, action="append", default=[], help="start from saved results; newer runs replace older")
     add("--each", action="store_true", help="also list every problem's times and iterations")

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from solver import ModelError, Problem
+from bench.revisions import cut
+from solver import ModelError, Options, Problem, read, solve
 from solver.arrays import BASIC, FREE, LOWER, UPPER
 from solver.changes import apply_changes
 
@@ -77,3 +78,20 @@ def test_a_fault_is_named_with_its_place(changes, pointer, detail):
     with pytest.raises(ModelError, match=detail) as caught:
         apply_changes(parent(), changes)
     assert caught.value.pointer == pointer
+
+
+@pytest.mark.corpus
+def test_a_cut_of_ten_percent_takes_few_of_the_cold_iterations(corpus):
+    """`python -m bench.revisions` does the same for the large models too."""
+    warm = cold = 0
+    for path in (corpus / "netlib").glob("*.mps.gz"):
+        problem = read(path)
+        if problem.nonzeros > 12_000:
+            continue
+        solution = solve(problem, Options(algorithm="dual-simplex"))
+        changes = cut(problem, solution)
+        revised, start = apply_changes(problem, changes, solution.variable_basis, solution.constraint_basis)
+        revision = solve(revised, Options(conflict=False), start=start)
+        assert revision.verification.passed, path.name
+        warm, cold = warm + revision.iterations, cold + solution.iterations
+    assert 0 < warm <= 0.05 * cold

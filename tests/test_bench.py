@@ -1,0 +1,52 @@
+"""The benchmark's own arithmetic and bookkeeping. Nothing here judges a speed."""
+
+import json
+import math
+import subprocess
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from bench.contenders import Arrays
+from bench.growth import production_plan
+from bench.report import charged, shifted_mean
+from bench.runner import Runner
+
+ROOT = Path(__file__).parent.parent
+
+
+def run(objective, seconds=1.0):
+    return {"status": "optimal", "objective": objective, "seconds": seconds, "time_limit": 60.0}
+
+
+def test_the_mean_is_geometric_and_shifted():
+    assert shifted_mean([0.0, 0.99]) == pytest.approx(math.sqrt(0.01 * 1.0) - 0.01)
+
+
+def test_a_wrong_answer_costs_the_limit():
+    runs = {"auto": run(1.0), "highs": run(2.0), "clp": run(2.0)}
+    assert [charged({"expected": run(1.0), "runs": runs}, who) for who in runs] == [1, 60, 60]
+    assert [charged({"expected": None, "runs": runs}, who) for who in runs] == [60, 1, 1]
+
+
+def test_a_solve_is_killed_at_the_limit_and_the_next_one_runs(tmp_path):
+    Arrays.of(production_plan(10)).save(tmp_path / "plan.npz")
+    with Runner("highs") as runner:
+        assert runner.run(tmp_path / "plan.npz", 1e-4)["status"] == "time_limit"
+        assert runner.run(tmp_path / "plan.npz", 600)["status"] == "optimal"
+
+
+def test_a_saved_run_reports_the_same_again(tmp_path):
+    def speed(*arguments):
+        command = [sys.executable, "-m", "bench.speed", *map(str, arguments)]
+        return subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
+
+    saved, profile = tmp_path / "run.json", tmp_path / "profile.svg"
+    first = speed("examples", "--solvers", "auto,highs", "--save", saved)
+    assert "auto / highs" in first
+    assert "failed" not in first
+    assert len(json.loads(saved.read_text())["suites"]["examples"]) > 1
+    assert speed("--load", saved, "--profile", profile) == first
+    assert "Halfspace" in "".join(ElementTree.parse(profile).getroot().itertext())
