@@ -4,11 +4,11 @@ from solver.linalg.markowitz cimport Buckets
 from solver.linalg.matrix cimport SparseMatrix
 from solver.simplex.state cimport State
 
-cdef double INFINITY, STABLE_SHARE
+cdef double INFINITY, STABLE_SHARE, LARGEST_GROWTH
 
 @cython.locals(
     matrix=SparseMatrix, by_rows=SparseMatrix, largest=double[::1], left=int[::1], buckets=Buckets, length=int, j=int,
-    i=int, best=int
+    i=int, best=int, growth=double[::1], stable=bint, size=double, pivot=double
 )
 cpdef int crash(State state, bint costless) except -1
 @cython.locals(bounds=int)

@@ -13,6 +13,8 @@ from solver.simplex.state import State
 INFINITY = float("inf")
 # A pivot is at least this share of its column's largest entry.
 STABLE_SHARE = 0.1
+# A chain of acceptable pivots can still have an inverse that grows exponentially. This bounds its row sums.
+LARGEST_GROWTH = 1e3
 
 
 def crash(state: State, costless: bool) -> int:
@@ -21,6 +23,7 @@ def crash(state: State, costless: bool) -> int:
     by_rows: SparseMatrix = state.pivot_row.by_rows
     largest = np.zeros(state.columns)  # Zero once a column is ruled out.
     left = np.zeros(state.rows, np.int32)  # Zero once a row is done with.
+    growth = np.ones(state.rows)
     for j in range(state.columns):
         if state.lower[j] < state.upper[j] and not (costless and state.cost[j] != 0.0):
             for entry in range(matrix.start[j], matrix.start[j + 1]):
@@ -43,16 +46,23 @@ def crash(state: State, costless: bool) -> int:
         buckets.remove(row)
         left[row] = 0
         best = -1
+        pivot = 1.0
         least = INFINITY
         for entry in range(by_rows.start[row], by_rows.start[row + 1]):
             j = by_rows.index[entry]
-            if 0.0 < STABLE_SHARE * largest[j] <= abs(by_rows.value[entry]) and _penalty(state, j) < least:
+            size = abs(by_rows.value[entry])
+            stable = 0.0 < STABLE_SHARE * largest[j] <= size and growth[row] <= LARGEST_GROWTH * size
+            if stable and _penalty(state, j) < least:
                 best = j
                 least = _penalty(state, j)
+                pivot = size
         if best < 0:
             continue
         state.basic[row] = best
         entered += 1
+        factor = growth[row] / pivot
+        for entry in range(matrix.start[best], matrix.start[best + 1]):
+            growth[matrix.index[entry]] += factor * abs(matrix.value[entry])
         for entry in range(by_rows.start[row], by_rows.start[row + 1]):
             j = by_rows.index[entry]
             if largest[j] == 0.0:

@@ -7,7 +7,7 @@ from solver.simplex.pricing cimport Pricing
 from solver.simplex.state cimport State
 
 cdef int RUNNING, PAUSED, LIMITED, OPTIMAL, INFEASIBLE, STUCK, STALL
-cdef double INFINITY, ZERO_PIVOT, SMALL_PIVOT, PIVOT_DOUBT, PIVOT_NOISE, SMALLEST_WEIGHT
+cdef double INFINITY, ZERO_PIVOT, SMALL_PIVOT, PIVOT_DOUBT, PIVOT_NOISE, SMALLEST_WEIGHT, LARGEST_SHIFT, HARRIS_SHARE
 
 
 @cython.final
@@ -21,6 +21,7 @@ cdef class DualSimplex:
     cdef readonly double direction
     cdef bint postponed, desperate
     cdef int stalled
+    cdef double shift
 
     cpdef int begin(self) except -1
     cpdef int run(self, long most_iterations, long work) except -1
@@ -38,6 +39,7 @@ cdef class DualSimplex:
     cdef inline double _add_breakpoint(
         self, State state, Breakpoints points, int j, double rate, double slope, double reach
     ) noexcept nogil
+    @cython.locals(moved=bint)
     cdef void _update_reduced_costs(self, State state, int entering, int position) noexcept nogil
     cdef void _flip(self, State state, Breakpoints points, SparseVector flips) noexcept nogil
     cdef void _update_rows(

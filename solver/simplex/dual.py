@@ -28,8 +28,12 @@ SMALL_PIVOT = 1e-6
 PIVOT_DOUBT = 1e-7
 PIVOT_NOISE = 1e-3
 SMALLEST_WEIGHT = 1e-4
-# This many steps of length zero in a row may be a cycle.
-STALL = 100
+# This many steps within the tolerance, with few longer ones among them, may be a cycle. Ties are then broken by
+# shifts that double each time, up to this many tolerances.
+STALL = 50
+LARGEST_SHIFT = 1000.0
+# The share of the optimality tolerance that the ratio test may spend on a larger pivot.
+HARRIS_SHARE = 0.5
 
 
 class DualSimplex:
@@ -47,6 +51,7 @@ class DualSimplex:
         self.postponed = False
         self.desperate = False
         self.stalled = 0
+        self.shift = 0.0
 
     def begin(self) -> int:
         """Start a phase on the state's working costs and bounds."""
@@ -54,6 +59,7 @@ class DualSimplex:
             for position in range(self.state.rows):
                 self.pricing.weight[position] = 1.0
         self.desperate = False
+        self.shift = 2.0
         with cython.nogil:
             self._rebuild(self.state, not self.state.factorized)
         return 0
@@ -89,7 +95,7 @@ class DualSimplex:
         slope = abs(state.basic_value[position] - bound) - state.feasibility_tolerance
         state.pivot_row.compute(self.row)
         self._collect(state, state.pivot_row, self.breakpoints, slope)
-        chosen = self.breakpoints.choose(slope, state.optimality_tolerance)
+        chosen = self.breakpoints.choose(slope, HARRIS_SHARE * state.optimality_tolerance)
         if chosen < 0:
             return self._blocked(state, position, slope)
         if self.breakpoints.rate[chosen] < SMALL_PIVOT and not self.desperate:
@@ -157,9 +163,11 @@ class DualSimplex:
 
     def _break_ties(self, state: State) -> None:
         self.stalled = 0
+        self.shift = min(2.0 * self.shift, LARGEST_SHIFT)
+        size = self.shift * state.optimality_tolerance
         for j in range(state.size):
-            if state.move[j] != 0.0 and abs(state.reduced[j]) <= state.optimality_tolerance and not state.is_free(j):
-                self._shift(state, j, state.move[j] * (2.0 + 8.0 * state.random()) * state.optimality_tolerance)
+            if state.move[j] != 0.0 and abs(state.reduced[j]) <= size and not state.is_free(j):
+                self._shift(state, j, state.move[j] * (1.0 + state.random()) * size)
 
     def _conclude(self, state: State) -> int:
         """No row is left to choose."""
@@ -224,7 +232,7 @@ class DualSimplex:
         points.slack[k] = state.reduced[j] * state.move[j]
         points.drop[k] = rate * (state.upper[j] - state.lower[j])
         if points.drop[k] >= slope:
-            return float(min(reach, max(points.slack[k] + state.optimality_tolerance, 0.0) / rate))
+            return float(min(reach, max(points.slack[k] + HARRIS_SHARE * state.optimality_tolerance, 0.0) / rate))
         return reach
 
     def _update_reduced_costs(self, state: State, entering: int, position: int) -> None:
@@ -232,7 +240,8 @@ class DualSimplex:
             self._shift(state, entering, 0.0)
             self.breakpoints.passed = 0
         step = state.reduced[entering] / state.pivot_row.value[entering]
-        self.stalled = self.stalled + 1 if abs(step) < 1e-13 else 0
+        moved = abs(state.reduced[entering]) > state.optimality_tolerance
+        self.stalled = max(self.stalled - 2, 0) if moved else self.stalled + 1
         if step != 0.0:
             state.pivot_row.subtract_from(state.reduced, step)
         state.reduced[state.basic[position]] = -step

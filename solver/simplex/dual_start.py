@@ -4,7 +4,7 @@ from solver.simplex.state import State
 
 INFINITY = float("inf")
 # In units of the optimality tolerance: large enough that Harris's ratio test tells perturbed costs apart.
-PERTURBATION = 5.0
+PERTURBATION = 20.0
 # A free variable's violation weighs this much in phase 1, so that it enters the basis early.
 FREE_WEIGHT = 1000.0
 
