@@ -1,55 +1,51 @@
-// JSON as a user typed it: reading it, and finding the line of a syntax error or of a JSON pointer.
+// A JSON request as a user typed it: reading it, and finding the line that a JSON pointer means.
 
-const STRING = /"(?:[^"\\\u0000-\u001f]|\\["\\/bfnrt]|\\u[0-9a-fA-F]{4})*"/.source;
-const SCALAR = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|-?Infinity|true|false|null/.source;
+const STRING = /"[^"\\]*(?:\\.[^"\\]*)*"/.source;
+// The route for files takes only the problem and the name from a request.
+const BEYOND_A_FILE = ["options", "start", "priority"];
 
-/** Read JSON, with the `Infinity` that Python writes. */
-export function parseJson(text) {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return JSON.parse(text.replace(new RegExp(`(${STRING})|Infinity`, "g"), (_, string) => string ?? "1e999"));
+/** Call `visit(path, offset)` for each value of a valid JSON text. Throws if an object repeats a key. */
+function walk(text, visit) {
+  const path = [];
+  const keys = [];
+  for (const { 0: token, 1: key, index } of text.matchAll(new RegExp(`(${STRING})\\s*:|${STRING}|[{}[\\],]|[^\\s{}[\\],]+`, "g"))) {
+    if (key) {
+      const name = (path[path.length - 1] = JSON.parse(key));
+      if (keys.at(-1).has(name)) throw new SyntaxError("A key is repeated.");
+      keys.at(-1).add(name);
+    } else if (token === ",") {
+      if (!keys.at(-1)) path[path.length - 1]++;
+    } else if (token === "}" || token === "]") {
+      path.pop();
+      keys.pop();
+    } else {
+      visit(path, index);
+      if (token !== "{" && token !== "[") continue;
+      path.push(0);
+      keys.push(token === "{" ? new Set() : null);
+    }
   }
 }
 
-/** The line of the first syntax error or, if there is none, of the deepest value on the way to `pointer`. */
-export function lineInJson(text, pointer = "") {
-  const tokens = new RegExp(`\\s*(?:(${STRING})|(${SCALAR})|(\\S)|$)`, "y");
-  const path = pointer.split("/").slice(1).map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
-  let token;
-  let found = 0;
-  const advance = () => (token = tokens.exec(text));
-  const accept = (mark) => token[3] === mark && advance();
-  const expect = (condition) => {
-    if (!condition) throw new SyntaxError();
-  };
-
-  // `depth` is the number of the pointer's steps that lead here, or -1 off its way.
-  function value(depth) {
-    if (depth >= 0) found = tokens.lastIndex;
-    if (token[1] || token[2]) return advance();
-    const close = accept("{") ? "}" : accept("[") ? "]" : expect(false);
-    if (accept(close)) return;
-    let index = 0;
-    do {
-      let step = String(index++);
-      if (close === "}") {
-        expect(token[1]);
-        step = JSON.parse(token[1]);
-        advance();
-        expect(accept(":"));
-      }
-      value(depth >= 0 && path[depth] === step ? depth + 1 : -1);
-    } while (accept(","));
-    expect(accept(close));
-  }
-
+/** The request in a text, if it says more than a file can. Anything else is for the server to read or to refuse. */
+export function requestIn(text) {
   try {
-    advance();
-    value(0);
-    expect(!token[0].trim());
+    // Python writes `Infinity`.
+    const given = JSON.parse(text.replace(new RegExp(`(${STRING})|Infinity`, "g"), (_, string) => string ?? "1e999"));
+    if (!("problem" in given && BEYOND_A_FILE.some((member) => member in given))) return null;
+    walk(text, () => {});
+    return given;
   } catch {
-    found = tokens.lastIndex;
+    return null;
   }
-  return text.slice(0, found).trimEnd().split("\n").length;
+}
+
+/** The line of the deepest value on the way to `pointer`. */
+export function lineOf(pointer, text) {
+  const steps = pointer.split("/").slice(1).map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+  let found = 0;
+  walk(text, (path, offset) => {
+    if (path.every((step, depth) => String(step) === steps[depth])) found = offset;
+  });
+  return text.slice(0, found).split("\n").length;
 }

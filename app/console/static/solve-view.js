@@ -1,10 +1,10 @@
 // State a model, choose the options and submit. The form outlives the view, so that coming back finds it as it was.
 
-import { ApiError, call, request } from "./api.js";
+import { call, request } from "./api.js";
 import { fill, html, setTitle, showError } from "./dom.js";
 import { Editor } from "./editor.js";
 import { jobAddress } from "./format.js";
-import { lineInJson, parseJson } from "./json-source.js";
+import { lineOf, requestIn } from "./json-source.js";
 import { chosenOptions, field, optionControls } from "./options.js";
 
 const EXAMPLES = {
@@ -76,16 +76,8 @@ async function openExample(fileName) {
   }
 }
 
-/** Submit JSON, which is a whole request or only its problem. Each fault gets the line that it is on. */
-async function submitJson(text, { priority, ...options }) {
-  let given;
-  try {
-    given = parseJson(text);
-  } catch {
-    throw new ApiError("", 422, [{ detail: "This is not valid JSON.", line: lineInJson(text) }]);
-  }
-  const whole = "problem" in given;
-  const json = whole ? given : { problem: given };
+/** Submit a JSON request with the options of this page. Each fault in its text gets the line that it is on. */
+async function submitRequest(json, text, { priority, ...options }) {
   if (json.options?.crossover === false) delete options.ranging;
   json.options = { ...json.options, ...options };
   if (name.value) json.name = name.value;
@@ -94,10 +86,8 @@ async function submitJson(text, { priority, ...options }) {
     return await call("v1/jobs", { method: "POST", json });
   } catch (error) {
     for (const fault of error.errors ?? []) {
-      const [, member, option] = fault.pointer?.split("/") ?? [];
-      if (member === "problem" || (whole && member && !(option in options))) {
-        fault.line = lineInJson(text, whole ? fault.pointer : fault.pointer.slice("/problem".length));
-      }
+      const fromPage = Object.keys(options).some((option) => fault.pointer === `/options/${option}`);
+      if (fault.pointer && !fromPage) fault.line = lineOf(fault.pointer, text);
     }
     throw error;
   }
@@ -113,8 +103,10 @@ async function submit(event) {
     const body = editor.content;
     const options = chosenOptions(controls);
     if (!body.size) throw new Error("There is no model yet. Paste one, open a file or pick an example.");
-    const job = (await body.slice(0, 4096).text()).trimStart().startsWith("{")
-      ? await submitJson(await body.text(), options)
+    const text = (await body.slice(0, 4096).text()).trimStart().startsWith("{") && (await body.text());
+    const json = text && requestIn(text);
+    const job = json
+      ? await submitRequest(json, text, options)
       : await call("v1/jobs/file", { method: "POST", body, query: { ...options, name: name.value || null } });
     if (form.isConnected) location.hash = jobAddress(job.id);
   } catch (error) {
@@ -130,7 +122,7 @@ async function submit(event) {
 async function showFaults(errors) {
   const describe = async ({ detail, line, pointer, parameter }) => {
     const quote = line && (await editor.line(line))?.trim().slice(0, LONGEST_QUOTE);
-    const place = pointer || parameter;
+    const place = detail.startsWith(pointer) ? null : pointer || parameter;
     return html(
       "li",
       null,

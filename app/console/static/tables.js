@@ -27,7 +27,7 @@ const range = (label, prefix, about) => ({
   label,
   about,
   classes: ".number",
-  shown: (_, job) => job.status === "optimal" && job.options.ranging,
+  shown: (rows) => rows.some((row) => row[`${prefix}_lower`] != null || row[`${prefix}_upper`] != null),
   cell: (row) => interval(row[`${prefix}_lower`], row[`${prefix}_upper`]),
 });
 const basis = {
@@ -60,8 +60,8 @@ const COLUMNS = {
   ],
 };
 
-function table(kind, rows, job, changes) {
-  const columns = COLUMNS[kind].filter((column) => column.shown(rows, job));
+function table(kind, rows, changes) {
+  const columns = COLUMNS[kind].filter((column) => column.shown(rows));
   const input = (row, field) => changes.input(kind, row, field);
   const headings = columns.map(({ label, about, classes }) => html(`th${classes}`, { scope: "col", title: about }, label));
   const line = (row) =>
@@ -100,7 +100,7 @@ export function tableCard(kind, job, changes, signal) {
       if (turn !== latest) return;
       const rows = page[kind];
       const before = pager.page * PAGE_SIZE;
-      fill(content, rows.length ? table(kind, rows, job, changes) : html("p.body.muted", null, `No ${kind} match.`));
+      fill(content, rows.length ? table(kind, rows, changes) : html("p.body.muted", null, `No ${kind} match.`));
       pager.loaded(page.next_page_token, `${count(before + 1)}–${count(before + rows.length)} of ${count(page.total)}`);
     } catch (error) {
       if (turn === latest) showError(content, error);
