@@ -30,6 +30,8 @@ LEAST_COSINE = 1e-11
 ROUNDING = 1e-14
 # The share of a normal that a held one must supply, if the first is to take its place in `repair`.
 LEAST_PIVOT = 1e-9
+# A row that touches the starting point is held only if this share of its length is outside the span of the others.
+CLEARLY_INDEPENDENT = 1e-7
 STALL_STEPS = 30
 # In tolerances: far enough that the ratio test tells the moved bounds apart, near enough that repair is short.
 WIDENING = 100.0
@@ -56,7 +58,7 @@ class Search:
     ) -> None:
         self.model = model
         self.point = point
-        self.working = WorkingSet(model.matrix, side)
+        self.working = WorkingSet(model.matrix, side[: model.columns])
         self.lower = np.concatenate([model.column_lower, model.row_lower])
         self.upper = np.concatenate([model.column_upper, model.row_upper])
         self.ray: Floats | None = None
@@ -70,6 +72,10 @@ class Search:
         self._steps_left = PATIENCE * (len(side) + STALL_STEPS)
         self._stalled = 0
         self._random = np.random.default_rng(0)
+        for constraint in (model.columns + np.flatnonzero(side[model.columns :] != BASIC)).tolist():
+            if self.working.is_vertex or monitor.poll(PHASE):
+                break
+            self.working.hold(constraint, side[constraint], CLEARLY_INDEPENDENT)
 
     def descend(self, cost: Floats, goal: float = -math.inf) -> Status:
         """Go downhill to a vertex whose multipliers all have the right sign, or until the cost is at the goal."""

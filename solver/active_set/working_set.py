@@ -15,31 +15,25 @@ from solver.active_set.qr import UpdatedQR
 from solver.arrays import BASIC, Codes, Floats, Indices
 from solver.linalg.matrix import SparseMatrix
 
-# A row that is offered at the start is taken only if this share of its length is outside the span of the others.
-CLEARLY_INDEPENDENT = 1e-7
-
 
 class WorkingSet:
     def __init__(self, matrix: SparseMatrix, side: Codes) -> None:
-        """Hold the variables that `side` names, and those of its rows that are independent."""
+        """Hold the variables as `side` says, and no rows."""
         self.matrix = matrix
         self.columns = columns = matrix.columns
         self._by_row = matrix.transposed()
         _, index, value = matrix.arrays
         squares = np.bincount(index, value * value, matrix.rows)
         self.lengths: Floats = np.concatenate([np.ones(columns), np.sqrt(np.where(squares > 0, squares, 1.0))])
-        self.side = np.full(len(side), BASIC, dtype=np.int8)
-        self.side[:columns] = side[:columns]
+        self.side: Codes = np.concatenate([side, np.full(matrix.rows, BASIC, dtype=np.int8)])
 
-        loose = np.flatnonzero(side[:columns] == BASIC)
+        loose = np.flatnonzero(side == BASIC)
         self._factors = UpdatedQR(len(loose), columns, min(matrix.rows, columns))
         self._loose = np.zeros(columns, dtype=np.intp)
         self._loose[: len(loose)] = loose
         self._place = np.full(columns, -1, dtype=np.int32)
         self._place[loose] = np.arange(len(loose))
         self._rows = np.zeros(matrix.rows, dtype=np.intp)
-        for row in np.flatnonzero(side[columns:] != BASIC).tolist():
-            self.hold(columns + row, side[columns + row], CLEARLY_INDEPENDENT)
 
     @property
     def loose(self) -> NDArray[np.intp]:

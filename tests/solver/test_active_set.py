@@ -1,16 +1,18 @@
+import json
 from collections import Counter
 
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from solver import Options, Problem, TooLargeError
+from solver import Options, Problem, TooLargeError, read
 from solver.active_set import MOST_VARIABLES, solve_active_set
 from solver.active_set.qr import UpdatedQR
 from solver.active_set.search import Search
 from solver.arrays import BASIC, LOWER
 from solver.model import Model
 from solver.monitor import Monitor
+from solver.pipeline import solve_with_monitor
 from tests.oracle import judge, random_problem
 from tests.solver.claims import assert_farkas, assert_feasible, assert_optimal_vertex, assert_ray, sparse
 
@@ -131,3 +133,20 @@ def test_no_variables(lower, status):
 def test_a_problem_past_the_limit_is_refused_with_the_alternatives():
     with pytest.raises(TooLargeError, match=f"at most {MOST_VARIABLES:,} variables.*dual-simplex"):
         run(Problem(np.ones(MOST_VARIABLES + 1)))
+
+
+@pytest.mark.corpus
+def test_the_medium_models_verify_with_no_help_from_simplex(corpus):
+    solved = 0
+    for suite in ("netlib", "infeasible", "cases"):
+        for name, expected in json.loads((corpus / suite / "expected.json").read_text()).items():
+            if expected.get("variables", 0) > 1500:
+                continue
+            options, monitor = Options(algorithm="active-set", conflict=False), Monitor()
+            solution = solve_with_monitor(read(corpus / suite / name), options, None, monitor)
+            assert (solution.status, solution.algorithm) == (expected["expect"], "active-set"), name
+            if solution.status == "optimal":
+                assert solution.objective == pytest.approx(expected["objective"], rel=1e-6, abs=1e-6), name
+                assert monitor.iterations == monitor.iterations_by_phase["active-set"], name
+            solved += 1
+    assert solved > 90
