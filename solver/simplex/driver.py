@@ -5,6 +5,7 @@ ends, the true problem is put back, and whatever that breaks is the other's kind
 basis is optimal for the true problem.
 """
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Literal
 
@@ -50,7 +51,8 @@ class Simplex:
         self.monitor = monitor
         self.state = State(model, options.feasibility_tolerance, options.optimality_tolerance)
         self.method: Method = "auto"
-        self.work_limit = 2**62
+        self.work_between_polls = WORK_BETWEEN_POLLS
+        self.gives_up: Callable[[], bool] | None = None
         self._cold = True
         self._phase = ""
         self._proof: Floats | None = None
@@ -82,7 +84,8 @@ class Simplex:
     def solve(self, method: Method = "auto", phase: str | None = None) -> Result:
         """`auto` takes the primal method from a feasible basis and the dual from any other; `self.method` tells.
 
-        Iterations are counted under `phase`, or under the method's name. Past `work_limit` the result is imprecise.
+        Iterations are counted under `phase`, or under the method's name. `gives_up` is asked at every poll, and
+        ends the solve as imprecise by returning True.
         """
         state = self.state
         if self._cold:
@@ -156,19 +159,19 @@ class Simplex:
         return UNBOUNDED if outcome == OPTIMAL else outcome
 
     def _run(self, method: DualSimplex | PrimalSimplex, auxiliary: bool = False) -> int:
-        """PAUSED here means that the monitor or the limit on work ended the run."""
+        """PAUSED here means that the monitor or `gives_up` ended the run."""
         state, monitor = self.state, self.monitor
         last = method.iterations + ITERATIONS_PER_VARIABLE * (state.size + 100)
         method.begin()
         while True:
             before = method.iterations
-            outcome = method.run(min(monitor.iterations_left, last - before), WORK_BETWEEN_POLLS)
+            outcome = method.run(min(monitor.iterations_left, last - before), self.work_between_polls)
             monitor.count(self._phase, method.iterations - before)
             if outcome == LIMITED and monitor.iterations_left:
                 return STUCK
             if outcome != PAUSED:
                 return outcome
-            if self._report(auxiliary) or state.work() > self.work_limit:
+            if self._report(auxiliary) or (self.gives_up and self.gives_up()):
                 return PAUSED
 
     def _report(self, auxiliary: bool) -> Status | None:
