@@ -9,6 +9,8 @@ import os
 import secrets
 import socket
 import ssl
+import time
+import warnings
 from contextlib import suppress
 from importlib import import_module
 from typing import Any
@@ -16,7 +18,10 @@ from urllib.parse import quote
 
 from billiard.exceptions import TimeLimitExceeded, WorkerLostError
 from celery import Celery, bootsteps, signals
+from celery.exceptions import CPendingDeprecationWarning
+from celery.worker.consumer import Consumer
 from celery.worker.request import Request
+from celery.worker.state import maybe_shutdown
 from redis.connection import SSLConnection, parse_url
 
 from worker.attempt import Attempt
@@ -29,6 +34,7 @@ from worker.store import QUEUE, TASK, Store
 
 # Seconds that a worker counts as up after it last said so.
 PRESENCE = 10.0
+RECONNECT_DELAY = 0.25
 # A solver process that has grown past this many KiB is replaced after its job, which returns the memory.
 RECYCLE_ABOVE = 2**20
 
@@ -90,7 +96,10 @@ def run_worker(settings: Settings) -> int:
     shutting_down = mmap.mmap(-1, 1)
 
     _add_task(celery, store, shutting_down)
-    celery.steps["consumer"].add(_housekeeping(store, name))
+    reaper = Reaper(store)
+    celery.steps["consumer"].add(_housekeeping(store, reaper, name))
+    # It is about late acknowledgement, which is not used here.
+    warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_process_init.connect(lambda **_: limit_memory(settings.job_memory), weak=False)
     signals.worker_shutting_down.connect(lambda **_: shutting_down.__setitem__(0, 1), weak=False)
@@ -98,6 +107,7 @@ def run_worker(settings: Settings) -> int:
     worker = celery.Worker(
         hostname=f"halfspace@{name}",
         pool="prefork",
+        consumer_cls=_patient_consumer(reaper),
         concurrency=settings.workers,
         quiet=True,
         without_gossip=True,
@@ -146,9 +156,20 @@ def _reason(cause: Exception) -> str:
     return f"its solver process crashed ({str(cause).removeprefix('Worker exited prematurely: ').split(' Job:')[0]})"
 
 
-def _housekeeping(store: Store, name: str) -> type:
-    reaper = Reaper(store)
+def _patient_consumer(reaper: Reaper) -> type:
+    class PatientConsumer(Consumer):  # type: ignore[misc]
+        """Connects as soon as the store is back. Celery's own pauses grow to half a minute."""
 
+        def ensure_connected(self, connection: Any) -> Any:
+            while not reaper.sweep():
+                maybe_shutdown()
+                time.sleep(RECONNECT_DELAY)
+            return super().ensure_connected(connection)
+
+    return PatientConsumer
+
+
+def _housekeeping(store: Store, reaper: Reaper, name: str) -> type:
     def tend() -> None:
         reaper.sweep()
         with suppress(StoreUnavailableError):

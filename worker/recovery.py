@@ -14,8 +14,8 @@ class Reaper:
         self._store = store
         self._reachable: bool | None = None
 
-    def sweep(self) -> None:
-        """Being regular, this is also what tells the operator of the store's coming and going."""
+    def sweep(self) -> bool:
+        """Return whether the store answered. Being regular, this is also what logs its coming and going."""
         try:
             for _ in range(MOST_BATCHES):
                 recovered, more = self._store.sweep()
@@ -27,12 +27,13 @@ class Reaper:
             if self._reachable is not False:
                 logger.warning("The store is not available: %s", error.__cause__ or "it does not answer")
             self._reachable = False
-            return
+            return False
         if self._reachable is False:
             logger.info("The store is available")
         if self._reachable is None:
             self._warn_of_configuration()
         self._reachable = True
+        return True
 
     def _warn_of_configuration(self) -> None:
         try:

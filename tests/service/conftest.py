@@ -1,0 +1,38 @@
+import pytest
+import redis
+
+from tests.servers import RedisServer, Server, store_program
+
+
+@pytest.fixture(scope="package")
+def server(tmp_path_factory):
+    """Shared by the tests that break nothing. It has no keys, and solves two jobs at a time."""
+    settings = {"max_body_size": "8MiB", "max_decompressed_size": "16MiB", "max_dimension": 200_000, "max_threads": 2}
+    with Server(tmp_path_factory.mktemp("shared"), cors_origins="https://app.example", **settings) as server:
+        yield server
+        assert "Traceback" not in server.log()
+
+
+@pytest.fixture
+def client(server):
+    yield server.client
+    cancel_unfinished(server.client)
+
+
+def cancel_unfinished(client):
+    for state in ("queued", "running"):
+        for job in client.get("/v1/jobs", params={"state": state}).json()["jobs"]:
+            client.post(f"/v1/jobs/{job['id']}/cancel")
+
+
+@pytest.fixture
+def raw_store(server):
+    with redis.Redis.from_url(server.store_url) as connection:
+        yield connection
+
+
+@pytest.fixture
+def redis_server(tmp_path):
+    server = RedisServer(tmp_path, store_program())
+    yield server
+    server.stop()

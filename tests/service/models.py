@@ -1,0 +1,114 @@
+"""Request bodies and small helpers that the service's tests share."""
+
+import copy
+import json
+from functools import cache
+
+import numpy as np
+
+from app.schemas import examples
+from tests.servers import eventually
+
+LP = examples.FILES["lp"]["value"].encode()
+MPS = examples.FILES["mps"]["value"].encode()
+
+
+def small(**members):
+    """max 3x + 5y with x <= 4 (a), 3x + 2y <= 18 (b) and y <= 6. The optimum is 36, at (2, 6)."""
+    return copy.deepcopy(examples.JOBS["named"]["value"]) | members
+
+
+def wide(variables):
+    """Variable `item<i>` ends at 1 if i is a multiple of 7 and at 0 otherwise."""
+    index = np.arange(variables)
+    problem = {
+        "objective": np.where(index % 7 == 0, -1, 1).tolist(),
+        "matrix": {"format": "csr", "start": [0, variables], "index": index.tolist(), "value": [1] * variables},
+        "constraint_upper": [variables],
+        "variable_upper": [1] * variables,
+        "variable_names": [f"item{i}" for i in index],
+    }
+    return {"problem": problem}
+
+
+@cache
+def _packing():
+    random, size, density = np.random.default_rng(0), 9000, 12
+    matrix = {
+        "format": "csc",
+        "start": list(range(0, size * density + 1, density)),
+        "index": random.integers(size, size=size * density).tolist(),
+        "value": random.integers(1, 100, size=size * density).tolist(),
+    }
+    costs = random.integers(50, 100, size=size).tolist()
+    return {"sense": "maximize", "objective": costs, "matrix": matrix, "constraint_upper": [100] * size}
+
+
+def endless(**options):
+    """Its basis fills in, so the simplex method needs many minutes: it runs until a test stops it."""
+    return {"problem": _packing(), "options": {"algorithm": "primal-simplex", "presolve": False} | options}
+
+
+def submit(client, body, **keywords):
+    response = client.post("/v1/jobs", json=body, **keywords)
+    assert response.status_code == 202, response.text
+    return response.json()["id"]
+
+
+def solve(client, body):
+    response = client.post("/v1/jobs", json=body, params={"wait": 60})
+    assert response.status_code == 200, response.text
+    return response.json()
+
+
+def job_when(client, job_id, condition):
+    def ready():
+        response = client.get(f"/v1/jobs/{job_id}")
+        assert response.status_code in (200, 503), response.text
+        return response.is_success and condition(response.json()) and response.json()
+
+    return eventually(ready, f"job {job_id}")
+
+
+def finished(client, job_id):
+    return job_when(client, job_id, lambda job: job["finished_at"])
+
+
+def iterating(client, job_id, attempt=1):
+    """Wait until this attempt has made progress."""
+
+    def moving(job):
+        assert not job["finished_at"], job
+        return job["attempts"] >= attempt and job["progress"] and job["progress"]["iteration"] > 0
+
+    return job_when(client, job_id, moving)
+
+
+def parse_events(text):
+    blocks = (block for block in text.split("\n\n") if block.startswith("id: "))
+    events = [dict(line.split(": ", 1) for line in block.split("\n")) for block in blocks]
+    return [event | {"data": json.loads(event["data"])} for event in events]
+
+
+def states(client, job_id):
+    events = parse_events(client.get(f"/v1/jobs/{job_id}/events").text)
+    return [event["data"]["state"] for event in events if event["event"] == "state"]
+
+
+def refusal(response, status=422):
+    """Check an error's shape. Return a 422's first fault, or else the whole."""
+    assert response.status_code == status, response.text
+    assert response.headers["content-type"] == "application/problem+json"
+    body = response.json()
+    assert body["status"] == status
+    assert body["title"]
+    assert body["detail"]
+    assert ("retry-after" in response.headers) == (status in (429, 503))
+    return body["errors"][0] if status == 422 else body
+
+
+def metric(client, name, **labels):
+    from prometheus_client.parser import text_string_to_metric_families
+
+    samples = (s for family in text_string_to_metric_families(client.get("/metrics").text) for s in family.samples)
+    return sum(sample.value for sample in samples if sample.name == name and labels.items() <= sample.labels.items())

@@ -1,0 +1,149 @@
+"""The transitions themselves, on a real store with no worker in the way."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import redis
+import scipy.sparse as sp
+
+from app.tables import Selection, table_page
+from solver import Problem, Solution, Start
+from worker import bundle as bundles
+from worker.codec import pack_problem, pack_solution, unpack_problem, unpack_solution, unpack_start
+from worker.errors import FormatVersionError, StoreFullError, StoreUnavailableError, UnknownJobError
+from worker.job import Request, new_job_id
+from worker.settings import Settings
+from worker.store import Report, Store
+
+REQUEST = Request(
+    name="", priority="normal", parent_id=None, sense="minimize", size={}, options={"time_limit": 1}, warnings=[]
+)
+
+
+@pytest.fixture
+def store(redis_server):
+    store = Store(Settings(redis_url=redis_server.url))
+    yield store
+    store.close()
+
+
+@pytest.fixture
+def raw(redis_server):
+    with redis.Redis.from_url(redis_server.url) as connection:
+        yield connection
+
+
+def add(store, problem=None):
+    return store.submit(new_job_id(), "tenant", REQUEST, pack_problem(problem or Problem([1.0])), None)
+
+
+def finish(store, job, objective, variables=1):
+    solution = Solution(status="optimal", objective=objective, values=np.full(variables, objective))
+    return store.finish(job, Report(), solution, pack_solution(solution))
+
+
+def opened(chunks):
+    chunks = list(chunks)
+    return bundles.Bundle(lambda numbers: [chunks[number] for number in numbers])
+
+
+def test_only_one_claim_succeeds(store):
+    job = add(store)
+    assert store.claim(job.id, "first")[0].attempts == 1
+    assert store.claim(job.id, "second") is None
+
+
+@pytest.mark.parametrize("variables", [1, 100_000], ids=["in one call", "staged"])
+def test_a_stale_attempt_neither_overwrites_nor_revives(store, raw, variables):
+    job = add(store)
+    old, _ = store.claim(job.id, "first")
+    assert store.crashed(job.id, "another message", "it died") is None
+    assert store.crashed(job.id, "first", "it died") == "queued"
+    new, _ = store.claim(job.id, "second")
+    assert store.renew(old, Report()) == "stale"
+    assert not finish(store, old, 1.0, variables)
+    assert not store.fail(old, Report(), "late")
+    assert not store.hand_back(old)
+    assert finish(store, new, 0.1 + 0.2, variables)
+    assert not finish(store, new, 3.0, variables)
+    assert store.job(job.id, "tenant").objective == unpack_solution(store.solution(job)).values[-1] == 0.1 + 0.2
+    assert [raw.ttl(key) for key in raw.keys("halfspace:solution:*")] == [-1]
+    store.delete(job.id, "tenant")
+    assert not finish(store, new, 4.0, variables)
+    assert store.renew(new, Report(log=["late"])) == "stale"
+    assert raw.keys(f"*{job.id}*") == []
+    with pytest.raises(UnknownJobError):
+        store.job(job.id, "tenant")
+
+
+def test_handing_back_does_not_count_against_a_job(store):
+    job = add(store)
+    for _ in range(5):
+        assert store.hand_back(store.claim(job.id, "message")[0])
+    store.claim(job.id, "message")
+    assert store.crashed(job.id, "message", "it died") == "queued"
+
+
+def test_a_write_whose_chunks_vanish_makes_no_job(store, raw):
+    job_id = new_job_id()
+
+    def chunks():
+        yield from [b"chunk"] * 6
+        assert raw.ttl(f"halfspace:problem:{job_id}") > 0
+        raw.delete(f"halfspace:problem:{job_id}")
+
+    with pytest.raises(StoreUnavailableError):
+        store.submit(job_id, "tenant", REQUEST, chunks(), None)
+    assert raw.keys() == []
+
+
+def test_a_full_store_still_takes_a_small_solution(store, raw):
+    small, large = add(store), add(store)
+    raw.config_set("maxmemory", 1)
+    assert finish(store, store.claim(small.id, "message")[0], 1.0)
+    attempt, _ = store.claim(large.id, "message")
+    with pytest.raises(StoreFullError):
+        finish(store, attempt, 1.0, 100_000)
+    assert store.fail(attempt, Report(), "too full")
+
+
+def test_a_page_of_a_million_rows_reads_a_few_chunks(store, raw):
+    size = 10**6
+    job = add(store, Problem(np.arange(size), variable_names=[f"v{index}" for index in range(size)]))
+    finish(store, store.claim(job.id, "message")[0], 2.0, size)
+    before = raw.info("stats")["total_net_output_bytes"]
+    page = table_page(store, job, Selection("variable"), 654_321, 100, False)
+    assert raw.info("stats")["total_net_output_bytes"] - before < 2**20
+    assert b'"index":654420,"name":"v654420","value":2.0,"lower":0.0,"upper":null,"cost":654420.0' in page
+
+
+def test_a_problem_and_its_start_survive_packing():
+    random = np.random.default_rng(1)
+    names = ["", "é\0\n", "\U0001f600", *(f"name{index}" for index in range(19_997))]
+    matrix = sp.random_array((3, 20_000), density=0.3, rng=random)
+    problem = Problem(
+        random.normal(size=20_000), matrix, variable_names=names, sense="maximize", objective_constant=0.1
+    )
+    start = Start(constraint_basis=np.array([0, 1, 2], dtype=np.int8))
+    bundle = opened(pack_problem(problem, start))
+    again = unpack_problem(bundle)
+    assert (again.matrix != problem.matrix).nnz == 0
+    assert np.array_equal(again.objective, problem.objective)
+    assert (again.variable_names, again.constraint_names) == (names, None)
+    assert (again.sense, again.objective_constant) == ("maximize", 0.1)
+    assert replace(unpack_start(bundle), constraint_basis=None) == Start()
+    assert unpack_start(bundle).constraint_basis.tolist() == [0, 1, 2]
+    picked = np.array([0, 1, 2, 8183, 8184, 19_999])
+    assert bundle.take_names("variable_names", picked) == [names[index] for index in picked]
+    assert np.array_equal(bundle.take("objective", picked), problem.objective[picked])
+
+
+def test_data_of_another_version_is_refused(store, raw):
+    (chunk,) = pack_problem(Problem([1.0]))
+    with pytest.raises(FormatVersionError):
+        opened([chunk[:4] + b"\x02" + chunk[5:]])
+    job = add(store)
+    raw.hset(f"halfspace:job:{job.id}", "version", 2)
+    with pytest.raises(FormatVersionError):
+        store.job(job.id, "tenant")
