@@ -73,6 +73,9 @@ class Dualization:
         else:
             if result.duals is not None:
                 undone.values = self._anchor - self._by_column(result.duals)
+            elif result.values is not None:
+                # A method that stops short may have no multipliers yet. Zero ones stand for the anchor.
+                undone.values = self._anchor.copy()
             if result.values is not None:
                 undone.duals = self._by_row(result.values)
                 undone.reduced_costs = model.cost - model.matrix.transposed_times(undone.duals)

@@ -50,7 +50,8 @@ def lightest_proof(problem: Problem, known: Floats, monitor: Monitor, phase: str
     sums = np.append(np.zeros(model.columns), gap)
     alternative = Model.of(Problem(np.ones(len(owner)), matrix, constraint_lower=sums, constraint_upper=sums))
     simplex = Simplex(alternative, Options(feasibility_tolerance=TOLERANCE), monitor)
-    simplex.work_limit = MOST_WORK
+    state = simplex.state
+    simplex.gives_up = lambda: state.work() > MOST_WORK
     result = simplex.solve("dual", phase)
     if result.status != "optimal" or result.values is None:
         return None
