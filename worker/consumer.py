@@ -17,8 +17,9 @@ from typing import Any
 from urllib.parse import quote
 
 from billiard.exceptions import TimeLimitExceeded, WorkerLostError
+from billiard.util import get_logger
 from celery import Celery, bootsteps, signals
-from celery.exceptions import CPendingDeprecationWarning
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from celery.worker.consumer import Consumer
 from celery.worker.request import Request
 from celery.worker.state import maybe_shutdown
@@ -60,7 +61,8 @@ def create_celery(settings: Settings) -> Celery:
     celery.conf.update(
         **broker_configuration(settings),
         broker_transport_options={
-            "sep": ":",
+            # Kombu cuts a queue's name at the last of these, so it must not occur in the name.
+            "sep": ".",
             "priority_steps": [0, 3, 6, 9],
             "ack_emulation": False,
             "socket_timeout": settings.store_timeout,
@@ -98,8 +100,7 @@ def run_worker(settings: Settings) -> int:
     _add_task(celery, store, shutting_down)
     reaper = Reaper(store)
     celery.steps["consumer"].add(_housekeeping(store, reaper, name))
-    # It is about late acknowledgement, which is not used here.
-    warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)
+    _tame_library_logs()
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_process_init.connect(lambda **_: limit_memory(settings.job_memory), weak=False)
     signals.worker_shutting_down.connect(lambda **_: shutting_down.__setitem__(0, 1), weak=False)
@@ -123,6 +124,13 @@ def run_worker(settings: Settings) -> int:
     return int(worker.exitcode or 0)
 
 
+def _tame_library_logs() -> None:
+    # These are about late acknowledgement and about running as root with pickle, and neither is used here.
+    for category in (CPendingDeprecationWarning, SecurityWarning):
+        warnings.filterwarnings("ignore", category=category)
+    get_logger().propagate = True
+
+
 def _add_task(celery: Celery, store: Store, shutting_down: mmap.mmap) -> None:
     class WatchedRequest(Request):  # type: ignore[misc]
         """Lives in the worker's main process, and so outlives a solver process that dies."""
@@ -134,6 +142,8 @@ def _add_task(celery: Celery, store: Store, shutting_down: mmap.mmap) -> None:
                 with suppress(StoreUnavailableError):
                     if state := store.crashed(self.args[0], self.id, reason):
                         logger.warning("Lost, as %s; now %s", reason, state, extra={"job_id": self.args[0]})
+                # Celery would add a traceback that shows only itself.
+                keywords["return_ok"] = True
             super().on_failure(exc_info, *arguments, **keywords)
 
     def solve(task: Any, job_id: str) -> None:
@@ -142,8 +152,10 @@ def _add_task(celery: Celery, store: Store, shutting_down: mmap.mmap) -> None:
         except StoreUnavailableError:
             logger.warning("Left for the reaper: the store is not available", extra={"job_id": job_id})
             return
-        if claimed:
-            Attempt(store, *claimed, shutting_down=lambda: bool(shutting_down[0])).run()
+        # A MemoryError that reached Celery would stop the whole worker. Here it only lets the lease run out.
+        with suppress(MemoryError):
+            if claimed:
+                Attempt(store, *claimed, shutting_down=lambda: bool(shutting_down[0])).run()
 
     celery.task(solve, name=TASK, bind=True, Request=WatchedRequest)
 
@@ -170,7 +182,9 @@ def _patient_consumer(reaper: Reaper) -> type:
 
 
 def _housekeeping(store: Store, reaper: Reaper, name: str) -> type:
-    def tend() -> None:
+    def tend(consumer: Any) -> None:
+        # Otherwise the pool reports a dead solver process only every five seconds.
+        consumer.pool.maintain_pool()
         reaper.sweep()
         with suppress(StoreUnavailableError):
             store.announce(name, PRESENCE)
@@ -182,8 +196,8 @@ def _housekeeping(store: Store, reaper: Reaper, name: str) -> type:
         timer: Any = None
 
         def start(self, consumer: Any) -> None:
-            tend()
-            self.timer = consumer.timer.call_repeatedly(SWEEP_INTERVAL, tend)
+            self.timer = consumer.timer.call_repeatedly(SWEEP_INTERVAL, tend, (consumer,))
+            consumer.hub.call_soon(tend, consumer)
 
         def stop(self, consumer: Any) -> None:
             if self.timer is not None:

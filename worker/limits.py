@@ -9,14 +9,15 @@ from threadpoolctl import threadpool_limits
 
 
 def limit_memory(limit: int) -> None:
-    """Make an allocation past `limit` bytes a MemoryError, and this process the kernel's first choice to kill."""
-    _, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
-    # Only Linux offers both.
-    with suppress(OSError, ValueError):
-        allowed = limit if ceiling == resource.RLIM_INFINITY else min(limit, ceiling)
-        resource.setrlimit(resource.RLIMIT_DATA, (allowed, ceiling))
+    """Make growing by more than `limit` bytes a MemoryError, and this process the kernel's first choice to kill."""
+    # Only Linux offers either.
     with suppress(OSError):
         Path("/proc/self/oom_score_adj").write_text("1000")
+    with suppress(OSError, ValueError):
+        allowed = limit + int(Path("/proc/self/statm").read_text().split()[5]) * resource.getpagesize()
+        _, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
+        if ceiling == resource.RLIM_INFINITY or allowed < ceiling:
+            resource.setrlimit(resource.RLIMIT_DATA, (allowed, ceiling))
 
 
 @contextmanager

@@ -25,7 +25,7 @@ QUEUE = "halfspace:queue"
 CHANGES = "halfspace:changes"
 TASK = "halfspace.solve"
 # The tenant of a server without keys. No tenant with a key can have this name.
-ANONYMOUS = "*"
+ANONYMOUS = "(none)"
 # Upper ends of the histograms' buckets, in seconds.
 BUCKETS = ("0.001", "0.005", "0.025", "0.1", "0.5", "2.5", "10.0", "60.0", "300.0", "1800.0", "7200.0")
 # Seconds that the chunks of an unfinished write stay.

@@ -89,7 +89,7 @@ local function enter_state(job, state)
 end
 
 local function queue_key(lane)
-  return lane == 'again' and key('queue') or key('queue', LANES[lane])
+  return lane == 'again' and key('queue') or key('queue.' .. LANES[lane])
 end
 
 -- Version 2 of Celery's message protocol, in the envelope of its Redis transport.

@@ -18,6 +18,7 @@ from app.wire import job_to_wire, to_json
 from worker.errors import StoreUnavailableError
 from worker.job import Job
 from worker.logs import logger
+from worker.store import ANONYMOUS
 
 # The longest uncompressed body that is read in this process.
 LIGHT_BYTES = 2**21
@@ -96,7 +97,7 @@ async def _submit(request: Request, reader: Reader, wait: float, key: str | None
     service, tenant = caller(request)
     async with receive(request, service.settings.max_body_size) as body:
         job = await _accept(service, reader, Submission(tenant, body, key, **particulars))
-    logger.info("Accepted for tenant %s", tenant, extra={"job_id": job.id})
+    logger.info("Accepted%s", "" if tenant == ANONYMOUS else f" for {tenant}", extra={"job_id": job.id})
     location = {"Location": f"/v1/jobs/{job.id}"}
     # The job is stored, so whatever happens to the store from here on, the client must learn its id.
     with suppress(StoreUnavailableError):
