@@ -51,7 +51,7 @@ class Problem:
             raise ModelError("must be minimize or maximize", pointer="/sense")
         if not np.isfinite(objective_constant):
             raise ModelError("must be a finite number", pointer="/objective_constant")
-        self.objective: Floats = np.array(objective, dtype=np.float64, ndmin=1)
+        self.objective: Floats = np.atleast_1d(_floats(objective, "objective"))
         if self.objective.ndim != 1:
             raise ModelError("must be a flat list of numbers", pointer="/objective")
         _refuse(~np.isfinite(self.objective), "objective", "a cost must be a finite number")
@@ -87,6 +87,13 @@ def _refuse(wrong: Any, field: str, detail: str) -> None:
         raise ModelError(detail, pointer=f"/{field}/{int(wrong.argmax())}")
 
 
+def _floats(given: ArrayLike, field: str) -> Floats:
+    try:
+        return np.array(given, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise ModelError("must be a flat list of numbers", pointer=f"/{field}") from None
+
+
 def _canonical_matrix(given: Any, variables: int) -> "sp.csc_array[np.float64]":
     """Return a copy by columns, with 32-bit indices in order, no repeats and no stored zeros."""
     if given is None:
@@ -117,13 +124,13 @@ def _canonical_matrix(given: Any, variables: int) -> "sp.csc_array[np.float64]":
 
 
 def _bounds(given: ArrayLike, length: int, field: str) -> Floats:
-    bounds = np.array(given, dtype=np.float64)
+    bounds = _floats(given, field)
     if bounds.ndim == 0:
         bounds = np.full(length, bounds)
     if bounds.shape != (length,):
         kind = field.split("_")[0]
         raise ModelError(f"has {bounds.size} entries, but there are {length} {kind}s", pointer=f"/{field}")
-    _refuse(np.isnan(bounds), field, "a bound must be a number or infinite, not NaN")
+    _refuse(np.isnan(bounds), field, "a bound must be a number or an infinity, not NaN or None")
     bounds[bounds >= INFINITE_BOUND] = np.inf
     bounds[bounds <= -INFINITE_BOUND] = -np.inf
     if field.endswith("lower"):
@@ -139,6 +146,12 @@ def _names(given: Sequence[str] | None, length: int, field: str) -> list[str] | 
     if len(given) != length:
         kind = field.split("_")[0]
         raise ModelError(f"has {len(given)} entries, but there are {length} {kind}s", pointer=f"/{field}")
+    try:
+        is_text = b"\0" not in "".join(given).encode() and all(given)
+    except (TypeError, UnicodeEncodeError):
+        is_text = False
+    if not is_text:
+        raise ModelError("a name must be text that is not empty and has no zero character", pointer=f"/{field}")
     if len(set(given)) != length:
         first: dict[str, int] = {}
         for index, name in enumerate(given):

@@ -15,6 +15,7 @@ LP_SOLVE = (
 
 _PREAMBLE = re.compile(rb"(?:\s++|[*\\][^\n]*+)*+")
 _MPS = re.compile(rb"(?i)(?:name|rows|objsense?|objname|columns|endata)(?!\S)")
+_MPS_BODY = re.compile(rb"(?im)^\s*(?:rows|objsense?|objname|endata|\*)")
 _LP = re.compile(rb"(?i)(?:max|min)(?:imi[sz]e|imum)?(?![\w.])([ \t]*:)?")
 _CONSTRAINTS = re.compile(rb"(?i)(?:subject\s+to|such\s+that|st|s\.t\.|bounds)(?!\S)")
 _ENDS_IN_SEMICOLON = re.compile(rb";[ \t]*$", re.MULTILINE)
@@ -27,7 +28,7 @@ def detect(text: bytes) -> Format:
     head = text[start : start + 2000]
     if head.startswith((b"{", b"[")):
         return "json"
-    if _MPS.match(head):
+    if _MPS.match(head) and (_MPS_BODY.search(head) or not _TABLE.match(head)):
         return "mps"
     sense = _LP.match(head)
     if sense and not sense[1]:

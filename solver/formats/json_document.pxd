@@ -1,7 +1,12 @@
 cimport cython
+from libc.stdint cimport uint64_t
 
-from solver.formats.name_table cimport NameTable
 from solver.formats.scanner cimport Scanner
+
+
+cdef struct Key:
+    uint64_t digest
+    Py_ssize_t place
 
 
 @cython.final
@@ -9,8 +14,8 @@ cdef class Document(Scanner):
     cdef readonly Py_ssize_t root
     cdef int most_depth
     cdef Py_ssize_t most_keys, most_plain, plain_count
-    cdef NameTable keys
-    cdef Py_ssize_t[::1] owner
+    cdef Key[::1] keys  # of the objects that are open
+    cdef Py_ssize_t key_count
     cdef unsigned char[::1] letters
     cdef Py_ssize_t letter_count
 
@@ -24,7 +29,8 @@ cdef class Document(Scanner):
     cdef int code_unit(self, Py_ssize_t place) noexcept nogil
     cdef str last_string(self)
     cdef Py_ssize_t check_value(self, Py_ssize_t place, int depth) except -1 nogil
-    cdef Py_ssize_t check_key(self, Py_ssize_t place, Py_ssize_t owner, int depth) except -1 nogil
+    cdef Py_ssize_t check_key(self, Py_ssize_t place) except -1 nogil
+    cdef int check_repeats(self, Py_ssize_t first) except -1 nogil
     cdef Py_ssize_t check_word(self, Py_ssize_t place) except -1 nogil
     cdef int refuse_syntax(self, Py_ssize_t place, const char* expected) except -1 nogil
     cdef tuple build(self, Py_ssize_t place)

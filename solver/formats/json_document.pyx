@@ -8,8 +8,10 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.stdlib cimport qsort
 from libc.string cimport memcmp, strchr
 
+from solver.formats.name_table cimport digest_of
 from solver.formats.scanner cimport Span, is_digit, lower_case
 
 from solver.errors import LimitError, ModelError
@@ -18,7 +20,7 @@ from solver.formats.name_table import enlarged
 from solver.formats.text import line_at
 
 cdef enum:
-    # The check recurses on the C stack, and a depth has to fit a byte.
+    # The check recurses on the C stack.
     DEEPEST = 200
     # Allowed however low the limit on the model's dimension is.
     SPARE_VALUES = 100_000
@@ -29,23 +31,30 @@ cdef const char* ESCAPES = b'"\\/bfnrt'
 cdef const char* ESCAPED = b'"\\/\b\f\n\r\t'
 
 
+cdef int compare_keys(const void* left, const void* right) noexcept nogil:
+    cdef const Key* one = <const Key*>left
+    cdef const Key* other = <const Key*>right
+    if one.digest != other.digest:
+        return -1 if one.digest < other.digest else 1
+    return -1 if one.place < other.place else 1
+
+
 @cython.final
 cdef class Document(Scanner):
     def __init__(self, bytes data, limits):
         cdef Py_ssize_t end
         Scanner.__init__(self, data)
         self.most_depth = min(limits.nesting, DEEPEST)
-        self.most_keys = min(limits.dimension, 2**29) + SPARE_VALUES
+        self.most_keys = min(limits.dimension, 2**40) + SPARE_VALUES
         self.most_plain = 3 * self.most_keys  # a start has values and two bases
-        self.keys = NameTable()
-        self.owner = np.zeros(256, np.intp)
+        self.keys = np.zeros(256, [("digest", "u8"), ("place", "p")])
         self.letters = np.zeros(256, np.uint8)
         with nogil:
             self.root = self.space(0)
             end = self.space(self.check_value(self.root, 0))
             if self.text[end]:
                 self.refuse_syntax(end, "the end of the text")
-        self.keys = self.owner = None
+        self.keys = None
 
     cdef inline Py_ssize_t space(self, Py_ssize_t place) noexcept nogil:
         while self.text[place] == c' ' or self.text[place] == c'\n' or self.text[place] == c'\t':
@@ -97,7 +106,7 @@ cdef class Document(Scanner):
         return end
 
     cdef Py_ssize_t read_string(self, Py_ssize_t place) except -1 nogil:
-        """Leave the string in `letters`, from index 1 on, and return its end."""
+        """Leave the string in `letters` and return its end."""
         cdef unsigned char letter
         self.letter_count = 0
         place += 1
@@ -111,8 +120,8 @@ cdef class Document(Scanner):
             elif letter < c' ':
                 self.refuse_syntax(place, "the closing quote of a string")
             else:
-                self.letter_count += 1
                 self.letters[self.letter_count] = letter
+                self.letter_count += 1
                 place += 1
         return place + 1
 
@@ -149,19 +158,19 @@ cdef class Document(Scanner):
             place += 6
         # UTF-8: a leading byte with as many high bits set as there are bytes, then six bits to a byte.
         tail = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000)
-        self.letter_count += 1
         self.letters[self.letter_count] = code if tail == 0 else (0xFF80 >> tail | code >> 6 * tail) & 0xFF
+        self.letter_count += 1
         while tail:
             tail -= 1
-            self.letter_count += 1
             self.letters[self.letter_count] = 0x80 | code >> 6 * tail & 0x3F
+            self.letter_count += 1
         return place
 
     cdef str last_string(self):
-        return (<char*>&self.letters[1])[: self.letter_count].decode("utf-8")
+        return (<char*>&self.letters[0])[: self.letter_count].decode("utf-8")
 
     cdef Py_ssize_t check_value(self, Py_ssize_t place, int depth) except -1 nogil:
-        cdef Py_ssize_t start = place
+        cdef Py_ssize_t first_key = self.key_count
         cdef bint is_object = self.text[place] == c'{'
         cdef unsigned char closing = c'}' if is_object else c']'
         if self.text[place] == c'"':
@@ -175,9 +184,10 @@ cdef class Document(Scanner):
             return place + 1
         while True:
             if is_object:
-                place = self.check_key(place, start, depth)
+                place = self.check_key(place)
             place = self.space(self.check_value(place, depth + 1))
             if self.text[place] == closing:
+                self.check_repeats(first_key)
                 return place + 1
             if self.text[place] != c',':
                 if is_object:
@@ -185,27 +195,41 @@ cdef class Document(Scanner):
                 self.refuse_syntax(place, "a comma or ]")
             place = self.space(place + 1)
 
-    cdef Py_ssize_t check_key(self, Py_ssize_t place, Py_ssize_t owner, int depth) except -1 nogil:
-        """Return the place of the key's value. Objects of one depth do not overlap, so a key is a repeat exactly when
-        the last object of this depth to use it is the present one."""
+    cdef Py_ssize_t check_key(self, Py_ssize_t place) except -1 nogil:
+        """Note the key, and return the place of its value."""
         if self.text[place] != c'"':
             self.refuse_syntax(place, "a key in double quotes")
-        cdef Py_ssize_t end = self.read_string(place)
-        self.letters[0] = depth
-        cdef int key = self.keys.intern(&self.letters[0], self.letter_count + 1)
-        if key >= self.most_keys:
-            self.refuse_size(place, self.most_keys, "different keys")
-        if key == self.owner.shape[0]:
-            with gil:
-                self.owner = enlarged(self.owner, 2 * key)
-        if self.owner[key] == owner + 1:
-            with gil:
-                raise self.error(end, f"the key {quote(self.string(Span(place + 1, end - 1)))} is repeated; give it once")
-        self.owner[key] = owner + 1
-        end = self.space(end)
+        cdef Py_ssize_t end = self.space(self.read_string(place))
         if self.text[end] != c':':
             self.refuse_syntax(end, "a colon")
+        if self.key_count >= self.most_keys:
+            self.refuse_size(place, self.most_keys, "keys in one object")
+        if self.key_count == self.keys.shape[0]:
+            with gil:
+                self.keys = enlarged(self.keys.base, 2 * self.key_count)
+        self.keys[self.key_count] = Key(digest_of(&self.letters[0], self.letter_count), place)
+        self.key_count += 1
         return self.space(end + 1)
+
+    cdef int check_repeats(self, Py_ssize_t first) except -1 nogil:
+        """Close the object whose keys start at `first`. Sorting its own keys stays in the cache, as a table of all the
+        document's keys would not."""
+        cdef Py_ssize_t one, other, end = self.key_count
+        self.key_count = first
+        if end - first > 1:
+            qsort(&self.keys[first], end - first, sizeof(Key), compare_keys)
+        for one in range(first + 1, end):
+            other = one - 1
+            while other >= first and self.keys[other].digest == self.keys[one].digest:
+                with gil:
+                    self.refuse_if_same(self.keys[other].place, self.keys[one].place)
+                other -= 1
+        return 0
+
+    def refuse_if_same(self, Py_ssize_t earlier, Py_ssize_t later):
+        key = self.text_at(later)
+        if key == self.text_at(earlier):
+            raise self.error(self.string_end(later), f"the key {quote(key)} is repeated; give it once")
 
     cdef Py_ssize_t check_word(self, Py_ssize_t start) except -1 nogil:
         cdef Py_ssize_t first = start + (self.text[start] == c'-'), place = first
@@ -260,7 +284,7 @@ cdef class Document(Scanner):
                 letter = self.text[place]
                 end = self.string_end(place) if letter == c'"' else place + 1
                 if letter == c'"':
-                    if key[depth] == 0 and end <= target:
+                    if key[depth] == 0 and end <= target and self.text[end]:  # not a key that is cut off
                         key[depth] = place
                 elif letter == c'[' or letter == c'{':
                     depth += 1

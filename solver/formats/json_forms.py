@@ -171,7 +171,7 @@ class FormReader:
         if self.given(fields, "matrix"):
             matrix = self.matrix(fields["matrix"], len(objective), sizes.get("constraint"))
         elif (rows := sizes.get("constraint")) and rows[0]:
-            raise self.refusal(fields["objective"], f"the problem has no matrix, but {rows[1]} entries")
+            raise self.refusal(fields[rows[1].split()[0]], f"has {rows[0]} entries, but the problem has no matrix")
         warnings = []
         if "variable_lower" in fields and "variable_lower" not in arguments:
             warnings.append("variable_lower is null, so each lower bound is 0; for free variables give a list of nulls")
@@ -271,6 +271,8 @@ class FormReader:
 
     def matlab_form(self, fields: Fields) -> Problem:
         objective = self.vector(fields["f"], FINITE, b"variables")
+        if not len(objective):
+            objective = np.zeros(self.width(fields))
         bounds = []
         for field, role in (("lb", LOWER), ("ub", UPPER)):
             bounds.append(np.full(len(objective), role * np.inf))
@@ -278,6 +280,24 @@ class FormReader:
                 bounds[-1] = self.vector(fields[field], role, b"variables")
                 self.check_length(fields[field], len(bounds[-1]), len(objective), f"f has {len(objective)}")
         return self.linprog(fields, FORMS["matlab"][2:6], objective, *bounds)
+
+    def width(self, fields: Fields) -> int:
+        """Return the number of variables where f is empty, which to MATLAB asks for any feasible point."""
+
+        def length(place: int) -> int:
+            return self.document.length(place) if self.document.kind(place) == "a list" else 1
+
+        for field, side in (("A", "b"), ("Aeq", "beq"), ("lb", ""), ("ub", "")):
+            if self.filled(fields, field):
+                first = self.document.item(fields[field], 0)
+                if side and self.document.kind(first) == "a list":
+                    width = length(first)
+                else:
+                    width = length(fields[field]) // (length(fields[side]) if self.filled(fields, side) else 1)
+                if width > self.dimension:
+                    raise self.refusal(fields[field], past_limit(self.dimension, "variables"), LimitError)
+                return width
+        return 0
 
     def linprog(self, fields: Fields, names: tuple[str, ...], objective: Floats, *bounds: Floats) -> Problem:
         """Stack the inequalities on the equalities. `names` are those of A and b for each."""

@@ -194,7 +194,7 @@ cdef class Values(Draft):
         cdef Py_ssize_t end = self.document.read_string(place)
         if self.document.letter_count == 0:
             self.refuse(Span(place, place), "a name may not be empty")
-        if names.intern(&self.document.letters[1], self.document.letter_count) < known:
+        if names.intern(&self.document.letters[0], self.document.letter_count) < known:
             self.refuse(Span(place + 1, end - 1), "the name {} is repeated; each must be different")
         return self.document.following(end)
 
@@ -220,7 +220,7 @@ cdef class Values(Draft):
     cdef inline bint key_is(self, const char* field) noexcept nogil:
         cdef Py_ssize_t index
         for index in range(self.document.letter_count):
-            if self.document.letters[index + 1] != field[index]:
+            if self.document.letters[index] != field[index]:
                 return False
         return field[self.document.letter_count] == 0
 
@@ -289,7 +289,7 @@ cdef class Values(Draft):
         place = self.first_key(place)
         while self.text[place] != c'}':
             number = self.document.following(self.document.read_string(place))
-            column = self.column_names.find(&self.document.letters[1], self.document.letter_count)
+            column = self.column_names.find(&self.document.letters[0], self.document.letter_count)
             if column < 0:
                 with gil:
                     raise self.error(number, unknown_variable(self.document.last_string(), self.column_names))

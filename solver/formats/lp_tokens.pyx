@@ -43,6 +43,8 @@ cdef class Tokens(Draft):
         self.token.after = self.token.span.end
         if self.text[self.token.after - 1] == c';':
             self.refuse_lp_solve(place)
+        if self.text[self.token.after - 1] == c'!' and self.text[self.token.after] == c'=':
+            return self.take_symbol(self.token.after - 1)
         place = self.blanks(self.token.after)
         if self.text[place] == c':':
             self.token.kind = LABEL
@@ -147,7 +149,7 @@ cdef class Tokens(Draft):
             self.token.value = 1.0 if letter == c'+' else -1.0
         elif letter == c'*':
             self.token.kind = TIMES
-        elif (letter == c'<' and second == c'>') or (letter == c'=' and start and self.text[start - 1] == c'!'):
+        elif second == c'>' and letter == c'<' or letter == c'!':
             self.refuse(span, "a linear program cannot state that two things differ")
         elif strchr("<=>", letter):
             span.end += second == c'=' or (letter == c'=' and (second == c'<' or second == c'>'))

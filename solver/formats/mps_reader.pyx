@@ -55,21 +55,22 @@ cdef int[6] FIELD_END = [3, 12, 22, 36, 47, 61]
 
 
 def read_mps(bytes text, bint relax_integrality, limits):
-    try:
-        return MpsReader(text, relax_integrality, limits).read(False)
-    except LimitError:
-        raise
-    except ModelError as error:
-        free_error = error.with_traceback(None)
-    try:
-        return MpsReader(text, relax_integrality, limits).read(True)
-    except ModelError as error:
-        # The reading that came further is the one that the author meant.
-        raise (error if error.line > free_error.line else free_error) from None
+    failures = []
+    for fixed in (False, True):
+        reader = MpsReader(text, relax_integrality, limits)
+        try:
+            return reader.read(fixed)
+        except LimitError:
+            raise
+        except ModelError as error:
+            failures.append((reader.reached, not fixed, error.with_traceback(None)))
+    # The reading that came further is the one that the author meant.
+    raise max(failures)[2]
 
 
 @cython.final
 cdef class MpsReader(Draft):
+    cdef readonly Py_ssize_t reached  # the start of the line in hand
     cdef NameTable row_names
     cdef Declared[::1] declared
     cdef Span[MOST_FIELDS] fields
@@ -97,6 +98,7 @@ cdef class MpsReader(Draft):
         cdef Py_ssize_t place = 0
         cdef Span word
         while self.section != ENDATA:
+            self.reached = place
             if self.text[place] == 0:
                 self.refuse(Span(place, place), "the file ends without ENDATA, so it may be cut off")
             if self.text[place] == c'*':
@@ -109,6 +111,7 @@ cdef class MpsReader(Draft):
                 self.read_header(place)
             place = self.line_end(place)
             place += self.text[place] != 0
+        self.reached = self.text.shape[0]
         self.check_rest(place)
         if self.objective_name.end and self.objective < 0:
             self.refuse(self.objective_name, "OBJNAME names {}, which is not an N row")

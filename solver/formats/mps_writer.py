@@ -64,7 +64,7 @@ def mps_lines(problem: Problem) -> Iterator[str]:
 
 def _repair(name: str) -> str:
     name = plain_characters(name)
-    return f"_{name}" if not name or name[0] in "$*" or name.upper() in _HEADERS else name
+    return f"_{name}" if name[0] in "$*" or name.upper() in _HEADERS else name
 
 
 def _line(kind: str, first: str, second: str, value: str) -> str:

@@ -1,20 +1,26 @@
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint64_t
+
+
+cdef struct Slot:
+    uint64_t digest
+    int taken  # the name's number plus one, or zero
+    unsigned int length
 
 
 @cython.final
 cdef class NameTable:
     cdef readonly int count
-    cdef uint64_t seed
     cdef unsigned char[::1] letters
     cdef Py_ssize_t[::1] start
-    cdef uint32_t[::1] hashes
-    cdef int[::1] slots
+    cdef Slot[::1] slots
 
-    cdef uint32_t hash(self, const unsigned char* name, Py_ssize_t length) noexcept nogil
-    cdef Py_ssize_t slot_of(self, const unsigned char* name, Py_ssize_t length, uint32_t hashed) noexcept nogil
+    cdef Py_ssize_t slot_of(self, const unsigned char* name, Py_ssize_t length, uint64_t digest) noexcept nogil
     cdef bint matches(self, int index, const unsigned char* name, Py_ssize_t length) noexcept nogil
     cdef int find(self, const unsigned char* name, Py_ssize_t length) noexcept nogil
     cdef int intern(self, const unsigned char* name, Py_ssize_t length) except -1 nogil
-    cdef int grow(self, Py_ssize_t length) except -1 nogil
+    cdef double_slots(self)
     cpdef str name(self, int index)
+
+
+cdef uint64_t digest_of(const unsigned char* name, Py_ssize_t length) noexcept nogil

@@ -1,7 +1,8 @@
 """Names numbered in order of arrival: a hash table with open addressing that works without the GIL.
 
-Name i is `letters[start[i]:start[i + 1]]`. A slot holds a name's number plus one, or zero, and at most half of the
-slots are taken. The seed is random so that no file can be made to collide; no result depends on it.
+Name i is `letters[start[i]:start[i + 1]]`, and at most half of the slots are taken. Up to eight bytes, different names
+of one length have different digests, so finding such a name touches its slot and no other memory. The seed is random
+so that no file can be made to collide; no result depends on it.
 """
 
 import os
@@ -9,8 +10,12 @@ import os
 import numpy as np
 
 cimport cython
-from libc.stdint cimport uint32_t, uint64_t
+from libc.stdint cimport uint64_t
 from libc.string cimport memcmp, memcpy
+
+SLOT = np.dtype([("digest", "u8"), ("taken", "i4"), ("length", "u4")])
+
+cdef uint64_t SEED = int.from_bytes(os.urandom(8), "little")
 
 
 def enlarged(view, Py_ssize_t length):
@@ -21,72 +26,75 @@ def enlarged(view, Py_ssize_t length):
     return new
 
 
+cdef uint64_t digest_of(const unsigned char* name, Py_ssize_t length) noexcept nogil:
+    """Mix the name in, eight bytes at a time. Each step can be undone, which keeps short names apart."""
+    cdef uint64_t state = SEED, word = 0
+    cdef Py_ssize_t place
+    for place in range(length):
+        word = word << 8 | name[place]
+        if place % 8 == 7 or place == length - 1:
+            state = (state ^ word) * 0x9E3779B97F4A7C15ULL
+            state = (state ^ state >> 32) * 0xD6E8FEB86659FD93ULL
+            state ^= state >> 32
+            word = 0
+    return state
+
+
 @cython.final
 cdef class NameTable:
     def __init__(self):
-        self.seed = int.from_bytes(os.urandom(8), "little")
         self.letters = np.zeros(4096, np.uint8)
         self.start = np.zeros(257, np.intp)
-        self.hashes = np.zeros(256, np.uint32)
-        self.slots = np.zeros(512, np.int32)
-
-    cdef uint32_t hash(self, const unsigned char* name, Py_ssize_t length) noexcept nogil:
-        cdef uint64_t state = self.seed
-        cdef Py_ssize_t place
-        for place in range(length):
-            state = (state ^ name[place]) * 0x9E3779B97F4A7C15ULL
-            state ^= state >> 32
-        return <uint32_t>state
+        self.slots = np.zeros(512, SLOT)
 
     cdef bint matches(self, int index, const unsigned char* name, Py_ssize_t length) noexcept nogil:
         cdef Py_ssize_t start = self.start[index]
         return self.start[index + 1] - start == length and memcmp(&self.letters[start], name, length) == 0
 
-    cdef Py_ssize_t slot_of(self, const unsigned char* name, Py_ssize_t length, uint32_t hashed) noexcept nogil:
+    cdef Py_ssize_t slot_of(self, const unsigned char* name, Py_ssize_t length, uint64_t digest) noexcept nogil:
         """Return the slot that holds the name, or the empty one where it belongs."""
-        cdef Py_ssize_t mask = self.slots.shape[0] - 1, slot = hashed & mask
-        cdef int index = self.slots[slot] - 1
-        while index >= 0 and not (self.hashes[index] == hashed and self.matches(index, name, length)):
+        cdef Py_ssize_t mask = self.slots.shape[0] - 1, slot = digest & mask
+        while self.slots[slot].taken:
+            if self.slots[slot].digest == digest and self.slots[slot].length == <unsigned int>length:
+                if length <= 8 or self.matches(self.slots[slot].taken - 1, name, length):
+                    break
             slot = (slot + 1) & mask
-            index = self.slots[slot] - 1
         return slot
 
     cdef int find(self, const unsigned char* name, Py_ssize_t length) noexcept nogil:
         """Return the name's number, or -1."""
-        return self.slots[self.slot_of(name, length, self.hash(name, length))] - 1
+        return self.slots[self.slot_of(name, length, digest_of(name, length))].taken - 1
 
     cdef int intern(self, const unsigned char* name, Py_ssize_t length) except -1 nogil:
         """Return the name's number, adding it if it is new."""
-        cdef Py_ssize_t used = self.start[self.count]
-        if self.count == self.hashes.shape[0] or used + length >= self.letters.shape[0]:
-            self.grow(length)
-        cdef uint32_t hashed = self.hash(name, length)
-        cdef Py_ssize_t slot = self.slot_of(name, length, hashed)
-        if self.slots[slot] == 0:
-            memcpy(&self.letters[used], name, length)
-            self.hashes[self.count] = hashed
-            self.count += 1
-            self.start[self.count] = used + length
-            self.slots[slot] = self.count
-        return self.slots[slot] - 1
+        cdef uint64_t digest = digest_of(name, length)
+        cdef Py_ssize_t slot = self.slot_of(name, length, digest), used = self.start[self.count]
+        if self.slots[slot].taken:
+            return self.slots[slot].taken - 1
+        if used + length >= self.letters.shape[0]:
+            with gil:
+                self.letters = enlarged(self.letters, 2 * (used + length))
+        memcpy(&self.letters[used], name, length)
+        self.count += 1
+        self.start[self.count] = used + length
+        self.slots[slot] = Slot(digest, self.count, <unsigned int>length)
+        if self.count == self.slots.shape[0] // 2:
+            with gil:
+                self.double_slots()
+        return self.count - 1
 
-    cdef int grow(self, Py_ssize_t length) except -1 nogil:
-        cdef Py_ssize_t slot, needed = self.start[self.count] + length, capacity = 2 * <Py_ssize_t>self.count
-        cdef int index
-        if needed >= self.letters.shape[0]:
-            with gil:
-                self.letters = enlarged(self.letters, 2 * needed)
-        if self.count == self.hashes.shape[0]:
-            with gil:
-                self.start = enlarged(self.start, capacity + 1)
-                self.hashes = enlarged(self.hashes, capacity)
-                self.slots = np.zeros(2 * capacity, np.int32)
-            for index in range(self.count):
-                slot = self.hashes[index] & (2 * capacity - 1)
-                while self.slots[slot]:
-                    slot = (slot + 1) & (2 * capacity - 1)
-                self.slots[slot] = index + 1
-        return 0
+    cdef double_slots(self):
+        cdef Slot[::1] old = self.slots
+        cdef Py_ssize_t place, slot, mask = 2 * old.shape[0] - 1
+        self.start = enlarged(self.start, old.shape[0] + 1)
+        self.slots = np.zeros(mask + 1, SLOT)
+        with nogil:
+            for place in range(old.shape[0]):
+                if old[place].taken:
+                    slot = old[place].digest & mask
+                    while self.slots[slot].taken:
+                        slot = (slot + 1) & mask
+                    self.slots[slot] = old[place]
 
     cpdef str name(self, int index):
         return (<char*>&self.letters[self.start[index]])[: self.start[index + 1] - self.start[index]].decode("utf-8")

@@ -25,6 +25,7 @@ _ZERO_PATTERNS = {
     (False, True, True, True): "UTF-32-LE",
     (True, True, True, False): "UTF-32-BE",
 }
+_COMMON_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
 _UNREAD = "; compress the model with gzip, bzip2, xz or zip"
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": SPREADSHEET,
@@ -86,14 +87,20 @@ def _decode(data: bytes) -> tuple[bytes, list[str]]:
     except UnicodeDecodeError as error:
         before = data[: error.start].decode(encoding or "UTF-8")
     line = max(before.count("\n"), before.count("\r")) + 1
-    # Valid UTF-8 beside the fault shows a mixture, which no one encoding reads correctly.
-    if encoding is None and data.decode(errors="ignore").isascii():
+    if encoding is None and not _is_mixture(data):
         try:
             text = data.decode("cp1252").encode()
             return text, [f"line {line}: the text is not UTF-8 and was read as Windows-1252"]
         except UnicodeDecodeError:
             pass
     raise ModelError(f"the text is not valid {encoding or 'UTF-8'}; save the model as plain text in UTF-8", line=line)
+
+
+def _is_mixture(data: bytes) -> bool:
+    """Say whether text that is not UTF-8 holds more of it than chance explains. No one encoding reads that rightly."""
+    valid = data.decode(errors="ignore")
+    valid_bytes = len(valid.encode())
+    return valid_bytes - len(valid) >= len(data) - valid_bytes or bool(_COMMON_UTF8.search(data))
 
 
 def line_at(text: bytes, place: int) -> int:

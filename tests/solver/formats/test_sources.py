@@ -1,0 +1,170 @@
+"""What holds for every format: compression, encodings, limits, numbers and warnings."""
+
+import bz2
+import gzip
+import io
+import json
+import lzma
+import random
+import struct
+import zipfile
+from itertools import islice
+
+import pytest
+
+from bench import fuzz
+from solver import LimitError, Problem, read
+from solver.formats import Limits, compression, dumps
+from tests.oracle import judge
+from tests.solver.formats.common import refusal, summary
+
+PROBLEM = Problem(
+    [3, -5],
+    [[1, 0], [3, -2]],
+    constraint_upper=[4, 18],
+    variable_lower=[-1, 0],
+    variable_names=["café", "thé€"],
+    constraint_names=["größe", "b"],
+)
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+COMPRESSORS = {
+    "gzip": gzip.compress,
+    "bzip2": bz2.compress,
+    "xz": lzma.compress,
+    "zip": lambda data: zipped({"folder/": b"", "folder/model": data, "__MACOSX/._model": b"x"}),
+    "two members": lambda data: gzip.compress(data[:20]) + gzip.compress(data[20:]),
+    "twice": lambda data: gzip.compress(bz2.compress(data)),
+}
+SAVED_AS = {
+    **{name: lambda text, name=name: text.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32")},
+    "cp1252": lambda text: text.encode("cp1252"),
+    "crlf": lambda text: text.replace("\n", "\r\n").encode(),
+    "cr": lambda text: text.replace("\n", "\r").encode(),
+    "tabs": lambda text: text.replace(" ", "\t").encode(),
+    "no-break": lambda text: text.replace(" ", "\u00a0").encode(),
+    "typeset": lambda text: text.replace("-", "\u2212").replace("<=", "≤").replace(">=", "≥").encode(),
+    "dos": lambda text: text.encode() + b"\x1a",
+}
+
+
+@pytest.fixture(params=["mps", "lp", "json"])
+def content(request):
+    return dumps(PROBLEM, request.param)
+
+
+@pytest.mark.parametrize("saved", SAVED_AS)
+def test_however_a_file_is_saved_it_is_the_same_model(content, saved):
+    problem = read(SAVED_AS[saved](content.decode()))
+    assert summary(problem) == summary(PROBLEM)
+    assert bool(problem.warnings) == (saved == "cp1252")
+
+
+def test_windows_1252_that_looks_like_utf8_by_chance():
+    assert read("max\u00a0THÉ\u00a0+\u00a0é\nend".encode("cp1252")).variable_names == ["THÉ", "é"]
+
+
+@pytest.mark.parametrize("name", COMPRESSORS)
+def test_compression(content, name, tmp_path):
+    data = COMPRESSORS[name](content)
+    (tmp_path / "model.txt").write_bytes(data)
+    assert summary(read(tmp_path / "model.txt")) == summary(PROBLEM)
+    assert "cut off" in refusal(data[:-12]).detail
+
+
+@pytest.mark.parametrize("name", COMPRESSORS)
+def test_a_small_file_cannot_expand_past_the_limit(name):
+    error = refusal(COMPRESSORS[name](b" " * 2_000_000), limits=Limits(decompressed_bytes=1_000_000))
+    assert isinstance(error, LimitError) and error.line == 1
+
+
+def test_long_content_is_measured_and_then_read_whole(monkeypatch):
+    monkeypatch.setattr(compression, "UNMEASURED_BYTES", 300_000)
+    data = random.Random(0).randbytes(1_000_000)
+    assert compression.decompress(gzip.compress(data)) == data
+
+
+@pytest.mark.parametrize("limits", [Limits(dimension=1), Limits(nonzeros=2), Limits(decompressed_bytes=50)])
+def test_limits(content, limits):
+    error = refusal(content, limits=limits)
+    assert isinstance(error, LimitError) and error.line
+    assert read(content, limits=Limits(len(content), dimension=2, nonzeros=3)).nonzeros == 3
+
+
+@pytest.mark.parametrize(
+    ("data", "line", "cause"),
+    [
+        (b"", 1, "empty"),
+        (b"* one\n* two\n", 2, "only comments"),
+        (b"name,cost\nx,1\n", 1, "spreadsheet"),
+        (b"name\tcost\nx\t1\n", 1, "spreadsheet"),
+        (zipped({"[Content_Types].xml": b"", "xl/workbook.xml": b""}), 1, "spreadsheet"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", 1, "spreadsheet"),
+        (zipped({"a.lp": b"", "b.lp": b""}), 1, "has 2: 'a.lp', 'b.lp'"),
+        (b"\n<!DOCTYPE html>", 2, "HTML"),
+        (b"/* plan */\nmax: 2x;", 1, "lp_solve"),
+        (b"Subject To\n x <= 1\n", 1, "objective"),
+        (b"max x\nst\n x\0", 3, "zero byte"),
+        ("max é\nst\n".encode() + "é <= 1".encode("cp1252"), 3, "not valid UTF-8"),
+        ("max x\nst x <= 1".encode("utf-16")[:-1], 2, "not valid UTF-16"),
+    ],
+)
+def test_what_is_not_a_model_is_named(data, line, cause):
+    error = refusal(data)
+    assert error.line == line and cause in error.detail
+
+
+def test_numbers_are_rounded_correctly():
+    rng = random.Random(1)
+    halfway = "9007199254740993"  # between two doubles
+    texts = ["5e-324", "2.4703282292062327e-324", "1.7976931348623157e308", "1e23", "1e22", "0e999999999999999999999"]
+    texts += [halfway, f"{halfway}.{'0' * 1000}", f"{halfway}.{'0' * 1000}1", f"0.{'0' * 1000}1e1001"]
+    texts += [repr(struct.unpack("d", struct.pack("Q", rng.randrange(0x7FF << 52)))[0]) for _ in range(2000)]
+    texts += [f"{rng.randrange(10 ** rng.randint(1, 12))}.{rng.randrange(10**7)}e{rng.randint(-30, 30)}" for _ in texts]
+    assert read(f'{{"c": [{",".join(texts)}]}}'.encode()).objective.tolist() == [float(text) for text in texts]
+
+
+@pytest.mark.parametrize("format", ["mps", "lp", "json"])
+def test_wide_ranges_are_warned_of(format):
+    problem = Problem([1e-9, 0, 1e3], [[1e-8, 1, 1e8]], constraint_upper=1e15, variable_names=["a", "b", "c"])
+    coefficients, costs, bound = read(dumps(problem, format)).warnings
+    assert "1e-08 ('a' in 'c0') to 1e+08 ('c' in 'c0')" in coefficients
+    assert "1e-09 ('a') to 1e+03 ('c')" in costs
+    assert "1e+15 on 'c0'" in bound
+
+
+@pytest.mark.parametrize("format", ["mps", "lp", "json"])
+def test_damaged_input_is_refused_or_read(format, tmp_path):
+    outcomes = list(islice(fuzz.outcomes(format, 0, tmp_path / "input", []), 1000))
+    assert 30 < sum(outcome.startswith("read ") for outcome in outcomes) < 900
+
+
+@pytest.mark.corpus
+@pytest.mark.parametrize("suite", ["netlib", "infeasible", "large", "variety"])
+def test_the_public_suites_have_their_sizes(corpus, suite):
+    for name, expected in json.loads((corpus / suite / "expected.json").read_text()).items():
+        problem = read(corpus / suite / name, relax_integrality=expected.get("integer", False))
+        sizes = ("constraints", "variables", "nonzeros")
+        assert [getattr(problem, size) for size in sizes] == [expected[size] for size in sizes], name
+
+
+@pytest.mark.corpus
+def test_the_dialect_files_have_their_outcomes(corpus):
+    for name, expected in json.loads((corpus / "formats/expected.json").read_text()).items():
+        path = corpus / "formats" / name
+        if expected["expect"] == "refused":
+            assert refusal(path).line, name
+            if "relaxed_objective" in expected:
+                assert judge(read(path, relax_integrality=True))[1] == pytest.approx(expected["relaxed_objective"])
+        else:
+            problem = read(path)
+            assert judge(problem) == (expected["expect"], pytest.approx(expected.get("objective"))), name
+            assert problem.warnings or not expected.get("warns"), name
