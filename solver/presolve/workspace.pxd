@@ -17,7 +17,7 @@ cdef class Workspace:
     cdef readonly dict farkas
     cdef double negligible, decisive, constant
     cdef readonly double budget
-    cdef double[::1] lower, upper, cost, dense
+    cdef double[::1] lower, upper, cost, dense, growth
     cdef int[::1] queue, queued, seen
     cdef int head, tail
     cdef long long spent, next_poll
@@ -32,6 +32,8 @@ cdef class Workspace:
     cdef int next_touched(self) noexcept nogil
     cdef double plus(self, double number, double change) noexcept nogil
     cdef void set_bounds(self, int line, double lower, double upper) noexcept nogil
+    cdef void tighten(self, int column, double lower, double upper) noexcept nogil
+    cdef void _settle(self, int line) noexcept nogil
     cdef void shift_row(self, int row, double change) noexcept nogil
     cdef void shift_costs(self, int row, double dual, double level) noexcept nogil
     cdef void remove(self, int line) noexcept nogil

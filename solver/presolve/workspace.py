@@ -1,6 +1,6 @@
 """The model while it is being reduced, and the edits that rules may make to it.
 
-1. Every edit keeps the activities right, and queues the lines that it touched for another look.
+1. Every edit keeps the activities valid, and queues the lines that it touched for another look.
 2. No lower bound exceeds its upper bound.
 3. `spent` counts the entries visited. Polling and the budget go by it, so a result never depends on the clock.
 """
@@ -50,6 +50,8 @@ class Workspace:
         # One line, spread out by crossing line. `dense` is all zero between uses.
         self.dense = np.zeros(count)
         self.seen = np.zeros(count, np.int32)
+        # The factor by which an error in a column reaches the columns that were solved for in terms of it.
+        self.growth = np.ones(model.columns)
         self.spent = 0
         self.next_poll = 0
         self.budget = WORK_PER_ENTRY * (count + self.lines.nonzeros + 1000.0)
@@ -101,6 +103,7 @@ class Workspace:
             self.queued[line] = 0
             self.spent += 4
             if self.lines.alive[line]:
+                self._settle(line)
                 return line
         return -1
 
@@ -109,10 +112,17 @@ class Workspace:
         return 0.0 if abs(total) < NOISE * abs(change) else total
 
     def set_bounds(self, line: int, lower: float, upper: float) -> None:
-        self.lower[line] = lower
-        self.upper[line] = upper
-        self._bound_sum(line)
-        self.touch(line)
+        self.tighten(line, lower, upper)
+        self._settle(line)
+
+    def tighten(self, column: int, lower: float, upper: float) -> None:
+        """The activities hear of it only when the column leaves the queue. Until then they are wide, which is safe."""
+        self.lower[column] = lower
+        self.upper[column] = upper
+        self._bound_sum(column)
+        self.touch(column)
+
+    def _settle(self, line: int) -> None:
         floor = self._floor(line)
         ceiling = self._ceiling(line)
         if floor != self.activities.floor[line] or ceiling != self.activities.ceiling[line]:

@@ -12,6 +12,6 @@ cdef int FREE, LOWER, UPPER
 cdef class DominatedColumn(Rule):
     cdef FixedColumn fixed
 
-    cdef bint apply(self, Workspace work, int column)
+    cpdef bint apply(self, Workspace work, int column)
     @cython.locals(implied=ImpliedBounds)
     cpdef void sweep(self, Workspace work)

@@ -12,6 +12,6 @@ cdef int BASIC, LOWER, UPPER
 cdef class DoubletonEquation(Rule):
     cdef Substitution substitution
 
-    @cython.locals(lower=double, upper=double, going=int, staying=int)
-    cdef bint apply(self, Workspace work, int row)
+    @cython.locals(lower=double, upper=double, going=int, staying=int, small=bint)
+    cpdef bint apply(self, Workspace work, int row)
     cdef void undo(self, Recovery recovery, int line)

@@ -27,7 +27,8 @@ class DoubletonEquation(Rule):
         staying = going + 1
         if lines.size(lines.other[going]) > lines.size(lines.other[staying]):
             going, staying = staying, going
-        if abs(lines.value[going]) < PIVOT_THRESHOLD * abs(lines.value[staying]):
+        small = abs(lines.value[going]) < PIVOT_THRESHOLD * abs(lines.value[staying])
+        if small or not self.substitution.is_stable(work, row, lines.other[going], lines.value[going]):
             going, staying = staying, going
         column = lines.other[going]
         kept = lines.other[staying]
@@ -50,7 +51,7 @@ class DoubletonEquation(Rule):
             work.tape.put(value)
             work.tape.put(work.lower[column])
             work.tape.put(work.upper[column])
-            work.set_bounds(kept, lower, upper)
+            work.tighten(kept, lower, upper)
         self.substitution.eliminate(work, row, column, pivot)
         return True
 

@@ -6,6 +6,6 @@ cdef int FREE, LOWER
 
 
 cdef class FixedColumn(Rule):
-    cdef bint apply(self, Workspace work, int column)
+    cpdef bint apply(self, Workspace work, int column)
     cdef void fix(self, Workspace work, int column, int side)
     cdef void undo(self, Recovery recovery, int line)

@@ -7,5 +7,5 @@ cdef int BASIC, LOWER, UPPER
 
 
 cdef class ForcingColumn(Rule):
-    cdef bint apply(self, Workspace work, int column)
+    cpdef bint apply(self, Workspace work, int column)
     cdef void undo(self, Recovery recovery, int line)

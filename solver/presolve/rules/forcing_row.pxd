@@ -12,7 +12,7 @@ cdef int BASIC, LOWER, UPPER
 cdef class ForcingRow(Rule):
     cdef FixedColumn fixed
 
-    cdef bint apply(self, Workspace work, int row)
+    cpdef bint apply(self, Workspace work, int row)
     @cython.locals(smallest=double, largest=double, magnitude=double)
     cdef bint _force(self, Workspace work, int row, double sign, double bound)
     cdef void undo(self, Recovery recovery, int line)

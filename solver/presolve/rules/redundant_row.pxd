@@ -8,6 +8,6 @@ cdef double inf, ROUNDING
 
 
 cdef class RedundantRow(Rule):
-    cdef bint apply(self, Workspace work, int row)
+    cpdef bint apply(self, Workspace work, int row)
     @cython.locals(implied=ImpliedBounds)
     cpdef void sweep(self, Workspace work)

@@ -9,5 +9,5 @@ cdef int BASIC, LOWER, UPPER
 
 cdef class SingletonRow(Rule):
     @cython.locals(lower=double, upper=double)
-    cdef bint apply(self, Workspace work, int row)
+    cpdef bint apply(self, Workspace work, int row)
     cdef void undo(self, Recovery recovery, int line)

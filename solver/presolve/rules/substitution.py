@@ -14,6 +14,12 @@ from solver.presolve.workspace import Workspace
 
 # A pivot is at least this share of the largest entry in its row or in its column.
 PIVOT_THRESHOLD = 0.01
+# Pivots that pass one by one can still multiply an error along a chain, as in x[t+1] = x[t] / 2 solved backwards.
+GROWTH_LIMIT = 1e4
+# A row is not added to others if it is longer than this, or its entries are further apart in size. Handed down a
+# chain, it would take quadratic time, and gather ever smaller entries.
+LONGEST_ROW = 200
+WIDEST_RANGE = 1e6
 # The most nonzeros that one step may add, net of those that it removes.
 FILL_LIMIT = 10
 # A step that would add more than this if no entries overlapped is not worth counting exactly.
@@ -57,6 +63,8 @@ class Substitution(Rule):
             row_size = lines.size(row)
             if row_size >= best_size or (row_size - 2.0) * (size - 2.0) > HOPELESS_FILL:
                 continue
+            if size > 1 and row_size > LONGEST_ROW:
+                continue
             side = self._binding_side(work, row, column, lines.value[entry])
             if side == BASIC:
                 continue
@@ -71,11 +79,24 @@ class Substitution(Rule):
         if best < 0:
             return False
         row = lines.other[best]
+        if size > 1 and not (self.is_stable(work, row, column, lines.value[best]) and self._is_even(work, row)):
+            return False
         if (best_size - 2) * (size - 2) - 2 > FILL_LIMIT and self._fill(work, row, column) > FILL_LIMIT:
             return False
         if work.lower[row] != work.upper[row]:
             self.equation.tighten(work, row, best_side)
         self.eliminate(work, row, column, lines.value[best])
+        return True
+
+    def is_stable(self, work: Workspace, row: int, column: int, pivot: float) -> bool:
+        work.spent += work.lines.size(row)
+        return bool(work.growth[column] * work.lines.largest(row) <= GROWTH_LIMIT * abs(pivot))
+
+    def _is_even(self, work: Workspace, row: int) -> bool:
+        least = work.lines.largest(row) / WIDEST_RANGE
+        for entry in range(work.lines.start[row], work.lines.end[row]):  # noqa: SIM110 - compiled
+            if abs(work.lines.value[entry]) < least:
+                return False
         return True
 
     def _binding_side(self, work: Workspace, row: int, column: int, value: float) -> int:
@@ -127,6 +148,10 @@ class Substitution(Rule):
         work.tape.put(work.cost[column])
         work.tape.put_line(lines, row, column)
         work.tape.put_line(lines, column, row)
+        for entry in range(lines.start[row], lines.end[row]):
+            other = lines.other[entry]
+            growth = min(work.growth[column] * abs(lines.value[entry] / pivot), GROWTH_LIMIT)
+            work.growth[other] = max(work.growth[other], growth)
         work.shift_costs(row, work.cost[column] / pivot, level)
         work.eliminate(row, column, pivot)
 
