@@ -13,6 +13,7 @@ cdef class Lines:
     cdef void _allocate(self, int capacity)
     cdef void _load(self, SparseMatrix matrix) noexcept nogil
     cdef int size(self, int line) noexcept nogil
+    cpdef bint is_alive(self, int line) noexcept
     @cython.locals(largest=double)
     cdef double largest(self, int line) noexcept nogil
     cdef void assign(self, int entry, double value) noexcept nogil

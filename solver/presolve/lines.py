@@ -55,6 +55,9 @@ class Lines:
         size: int = self.end[line] - self.start[line]
         return size
 
+    def is_alive(self, line: int) -> bool:
+        return bool(self.alive[line] != 0)
+
     def largest(self, line: int) -> float:
         largest = 0.0
         for entry in range(self.start[line], self.end[line]):
