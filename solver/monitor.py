@@ -64,6 +64,10 @@ class Monitor:
         self.iterations += iterations
         self.iterations_by_phase[phase] += iterations
 
+    def is_listening(self) -> bool:
+        """Whether a poll in the next moments would use its measures, which may be dear to compute."""
+        return bool(self._callback or self._log) and perf_counter() - self._reported >= 0.9 * POLL_INTERVAL
+
     def poll(
         self,
         phase: str,
@@ -91,6 +95,9 @@ class Monitor:
         self.warnings.append(warning)
         self.log(f"Warning: {warning}")
 
+    def branch(self) -> "Branch":
+        return Branch(self)
+
     def _report(self, progress: Progress) -> None:
         if self._callback and self._callback(progress) and self.stopped is None:
             self.stopped = "cancelled"
@@ -98,6 +105,57 @@ class Monitor:
             self._logged = self._reported
             line = f"{progress.phase}: iteration {progress.iteration}"
             self.log(line if progress.objective is None else f"{line}, objective {progress.objective:.10g}")
+
+
+class Branch(Monitor):
+    """The monitor of one runner in a race. It keeps its counts, log and warnings to itself until `merge`."""
+
+    def __init__(self, trunk: Monitor) -> None:
+        super().__init__(iteration_limit=trunk.iterations_left)
+        self.started, self.deadline = trunk.started, trunk.deadline
+        self._trunk = trunk
+        self._merged = False
+        self._lines: list[str] = []
+        self._latest: tuple[str, float | None, float | None, float | None] = ("race", None, None, None)
+
+    def poll(
+        self,
+        phase: str,
+        objective: float | None = None,
+        primal_infeasibility: float | None = None,
+        dual_infeasibility: float | None = None,
+    ) -> Status | None:
+        self._latest = (phase, objective, primal_infeasibility, dual_infeasibility)
+        self.stopped = self.stopped or (self._trunk.poll(*self._latest) if self._merged else self._trunk.stopped)
+        return super().poll(phase)
+
+    def is_listening(self) -> bool:
+        return bool(self._trunk._callback or self._trunk._log)
+
+    def count(self, phase: str, iterations: int = 1) -> None:
+        super().count(phase, iterations)
+        if self._merged:
+            self._trunk.count(phase, iterations)
+
+    def log(self, line: str) -> None:
+        (self._trunk.log if self._merged else self._lines.append)(line)
+
+    def relay(self) -> None:
+        """Report this runner's progress as the whole solve's. Call on the trunk's thread."""
+        iterations = self.iterations
+        self._trunk.iterations += iterations
+        self._trunk.poll(*self._latest)
+        self._trunk.iterations -= iterations
+
+    def merge(self) -> None:
+        """This runner has won, and goes on, if at all, on the trunk's thread."""
+        self._merged = True
+        self._trunk.warnings += self.warnings
+        self.warnings = self._trunk.warnings
+        for line in self._lines:
+            self._trunk.log(line)
+        for phase, iterations in self.iterations_by_phase.items():
+            self._trunk.count(phase, iterations)
 
 
 def _finite(measure: float | None) -> float | None:

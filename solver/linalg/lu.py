@@ -84,7 +84,8 @@ class Factorization:
         self.sweep.gather_etas(self.etas, self.retired, self.size, self.updates)
         if entering:
             self.sweep.pack(0, last, self.spike)
-        self.sweep.descend(self.upper_columns, self.pivots.inverse, last, vector, self.pivots.position_of)
+        first = self.pivots.logicals
+        self.sweep.descend(self.upper_columns, self.pivots.inverse, first, last, vector, self.pivots.position_of)
         self.update_work += self.etas.used + 6.0 * self.updates + self.spike_entries * min(2.0 * vector.density, 1.0)
 
     def solve_transposed(self, vector: SparseVector) -> None:
@@ -148,7 +149,7 @@ class Factorization:
 
     def _finish_transposed(self, vector: SparseVector) -> None:
         self.sweep.scatter_etas(self.etas, self.retired, self.size, self.updates)
-        self.sweep.descend(self.lower_rows, self.ones, self.size, vector, self.pivots.row_of)
+        self.sweep.descend(self.lower_rows, self.ones, self.pivots.first_lower, self.size, vector, self.pivots.row_of)
         self.update_work += self.updates + (self.etas.used + self.spike_entries) * min(2.0 * vector.density, 1.0)
 
     def _repair(self, pivots: Pivots, basic: Indices) -> int:

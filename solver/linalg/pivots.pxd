@@ -7,7 +7,7 @@ from solver.linalg.matrix cimport SparseMatrix
 @cython.final
 cdef class Pivots:
     cdef SparseMatrix matrix
-    cdef int size, count, first_lower
+    cdef int size, count, logicals, first_lower
     cdef double smallest
     cdef int[::1] row_of, position_of, slot_of_row, slot_of_position, row_count, column_count, queue
     cdef double[::1] inverse

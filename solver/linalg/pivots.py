@@ -18,7 +18,8 @@ class Pivots:
     """Step k, or slot k, eliminated row `row_of[k]` with the basis column at `position_of[k]`.
 
     Line k of `lower` is its column of multipliers, by row; line k of `upper` is its row without the pivot, by
-    position. `slot_of_row` and `slot_of_position` are -1 until the pivot is made.
+    position. `slot_of_row` and `slot_of_position` are -1 until the pivot is made. The logicals take the first slots,
+    and no line of `lower` before `first_lower` has entries.
     """
 
     def __init__(self, matrix: SparseMatrix, slots: int) -> None:
@@ -26,6 +27,7 @@ class Pivots:
         self.matrix = matrix
         self.size = size
         self.count = 0
+        self.logicals = 0
         self.first_lower = 0
         self.smallest = SMALLEST_PIVOT
         self.row_of: Indices = np.empty(size, np.int32)
@@ -97,6 +99,7 @@ class Pivots:
         for position in range(self.size):
             if basic[position] >= matrix.columns:
                 queued = self._take_row(self.rows, self.upper, basic[position] - matrix.columns, position, -1.0, queued)
+        self.logicals = self.count
         done = 0
         while done < queued:
             position = self.queue[done]

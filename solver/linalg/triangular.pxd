@@ -21,7 +21,10 @@ cdef class Sweep:
 
     cdef void load(self, SparseVector vector, int[::1] slot_of) noexcept nogil
     cdef void ascend(self, Lines lines, double[::1] scale, int first, int last) noexcept nogil
-    cdef void descend(self, Lines lines, double[::1] scale, int last, SparseVector vector, int[::1] target_of) noexcept nogil
+    @cython.locals(kept=int, count=int)
+    cdef void descend(
+        self, Lines lines, double[::1] scale, int first, int last, SparseVector vector, int[::1] target_of
+    ) noexcept nogil
     cdef void gather_etas(self, Lines etas, int[::1] retired, int first, int count) noexcept nogil
     cdef void scatter_etas(self, Lines etas, int[::1] retired, int first, int count) noexcept nogil
     @cython.locals(count=int)

@@ -58,8 +58,10 @@ class Sweep:
                 self.value[slot] = self._eliminate_marking(lines, slot, self.value[slot] * scale[slot])
                 pending = self.marks[word] & bits_above(place)
 
-    def descend(self, lines: Lines, scale: Floats, last: int, vector: SparseVector, target_of: Indices) -> None:
-        """The same from the last slot down, moving each finished value into the vector."""
+    def descend(
+        self, lines: Lines, scale: Floats, first: int, last: int, vector: SparseVector, target_of: Indices
+    ) -> None:
+        """The same from the last slot down, moving each finished value into the vector. Lines before `first` are empty."""
         count = 0
         if self.marking:
             for word in range(((last + 63) >> 6) - 1, -1, -1):
@@ -74,7 +76,7 @@ class Sweep:
                         vector.index[count] = target_of[slot]
                         count += 1
         else:
-            for slot in range(last - 1, -1, -1):
+            for slot in range(last - 1, first - 1, -1):
                 if self.value[slot] != 0.0:
                     result = self._eliminate(lines, slot, self.value[slot] * scale[slot])
                     self.value[slot] = 0.0
@@ -82,6 +84,14 @@ class Sweep:
                         vector.value[target_of[slot]] = result
                         vector.index[count] = target_of[slot]
                         count += 1
+            # No branch here. A retired slot shares its target with its successor, so its zero is added.
+            for slot in range(first):
+                result = self.value[slot] * scale[slot]
+                self.value[slot] = 0.0
+                kept = abs(result) > NEGLIGIBLE
+                vector.value[target_of[slot]] += result * kept
+                vector.index[count] = target_of[slot]
+                count += kept
             self.work += last
         vector.count = count
         vector.density += 0.1 * (count / (vector.size + 1.0) - vector.density)

@@ -176,6 +176,8 @@ class Simplex:
 
     def _report(self, auxiliary: bool) -> Status | None:
         state = self.state
+        if not self.monitor.is_listening():
+            return self.monitor.poll(self._phase)
         if auxiliary:
             return self.monitor.poll(self._phase, None, None, abs(state.objective()))
         objective = state.objective() + self.model.constant

@@ -38,6 +38,7 @@ cdef class State:
     cdef double dual_violation(self, int j) noexcept nogil
     @cython.locals(violation=double)
     cpdef double primal_infeasibility(self) noexcept nogil
+    cpdef int violated_rows(self) noexcept nogil
     cpdef double dual_infeasibility(self) noexcept nogil
     cpdef double objective(self) noexcept nogil
     cdef double rebuild_work(self) noexcept nogil

@@ -187,10 +187,18 @@ class State:
                 total += violation
         return total
 
+    def violated_rows(self) -> int:
+        count = 0
+        for position in range(self.rows):
+            value = self.basic_value[position]
+            if max(self.basic_lower[position] - value, value - self.basic_upper[position]) > self.feasibility_tolerance:
+                count += 1
+        return count
+
     def dual_infeasibility(self) -> float:
         total = 0.0
         for j in range(self.size):
-            violation = self.dual_violation(j)
+            violation = self.dual_violation(j) if self.free_nonbasic else -self.move[j] * self.reduced[j]
             if not violation <= self.optimality_tolerance:
                 total += violation
         return total
