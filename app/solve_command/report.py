@@ -9,7 +9,7 @@ from app.solve_command.terminal import printable
 
 MOST_ROWS = 20
 MOST_TERMS = 8
-# Rounding leaves specks of about this size where the value is zero. They are not worth a row.
+# Rounding leaves specks of about this size where the value is zero, and smaller ones if all values are small.
 SPECK = 1e-11
 
 
@@ -17,6 +17,7 @@ SPECK = 1e-11
 class _Column:
     heading: str
     cell: Callable[[int], str]
+    matters_at_zero: bool = False
 
 
 def report(answer: Answer, *, everything: bool) -> str:
@@ -68,7 +69,7 @@ def _ranges(heading: str, ranging: Json | None, prefix: str) -> list[_Column]:
             f"{_number(-math.inf if lower is None else lower, 6)} to {_number(math.inf if upper is None else upper, 6)}"
         )
 
-    return [_Column(heading, cell)] if ranging else []
+    return [_Column(heading, cell, matters_at_zero=True)] if ranging else []
 
 
 def _variables(solution: Json, everything: bool) -> list[str]:
@@ -79,7 +80,7 @@ def _variables(solution: Json, everything: bool) -> list[str]:
     if solution["status"] == "optimal" and (everything or solution["ranging"]):
         columns += _figures("Reduced cost", variables["reduced_costs"])
         columns += _ranges("Cost range", solution["ranging"], "cost")
-    weights, zero = (ray, "that the ray leaves alone") if ray else (variables["values"], "at zero")
+    weights, zero = (ray, "outside the ray") if ray else (variables["values"], "at zero")
     return _table("Variable", variables["names"], columns, weights, zero, everything)
 
 
@@ -96,8 +97,9 @@ def _table(
     title: str, names: Sequence[str], columns: list[_Column], weights: Sequence[float], zero: str, everything: bool
 ) -> list[str]:
     """The rows whose weight is not zero, or all rows if they are few and have ranges to show."""
-    whole = everything or (len(names) <= MOST_ROWS and columns[-1].heading.endswith("range"))
-    chosen = range(len(names)) if whole else [index for index, weight in enumerate(weights) if abs(weight) > SPECK]
+    whole = everything or (len(names) <= MOST_ROWS and any(column.matters_at_zero for column in columns))
+    speck = SPECK * min(max(map(abs, weights or ()), default=0.0), 1.0)
+    chosen = range(len(names)) if whole else [index for index, weight in enumerate(weights) if abs(weight) > speck]
     shown = chosen if whole else chosen[:MOST_ROWS]
     rows = [[title, *(column.heading for column in columns)]]
     rows += [[printable(names[index]), *(column.cell(index) for column in columns)] for index in shown]

@@ -6,6 +6,7 @@ import { jobAddress, jobName, plural } from "./format.js";
 
 const FIELDS = { lower: "Lower bound", upper: "Upper bound", cost: "Cost" };
 const NO_BOUND = { lower: /^(-(∞|inf|infinity))?$/i, upper: /^(\+?(∞|inf|infinity))?$/i };
+const WIDEST = 24;
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 /** The number typed, null for an infinite bound, or NaN. */
@@ -28,13 +29,17 @@ export class Changes {
     this.#job = job;
   }
 
-  /** A control for one field of a row of `kind`, "variables" or "constraints". Edits survive paging and searching. */
-  input(kind, row, field) {
+  /**
+   * A control for one field of a row of `kind`, "variables" or "constraints", as wide as those of its `neighbours`.
+   * Edits survive paging and searching.
+   */
+  input(kind, row, field, neighbours = [row]) {
     const key = `${kind}/${row.index}/${field}`;
     const input = html("input.cell", {
       "aria-label": `${FIELDS[field]} of ${row.name}`,
       "data-key": key,
       value: row[field] ?? "",
+      size: Math.max(4, ...neighbours.map((neighbour) => String(neighbour[field] ?? "").length)),
       placeholder: { lower: "−∞", upper: "∞" }[field],
       autocomplete: "off",
       spellcheck: "false",
@@ -56,7 +61,7 @@ export class Changes {
     if (!typing) input.value = edit?.text ?? input.defaultValue;
     input.classList.toggle("edited", Boolean(edit));
     input.ariaInvalid = Number.isNaN(edit?.value) ? "true" : null;
-    input.size = Math.min(Math.max(input.value.length, 4), 22);
+    input.size = Math.min(Math.max(input.value.length, input.size), WIDEST);
   }
 
   #refresh(typedIn) {

@@ -5,7 +5,7 @@ import { bytes } from "./format.js";
 
 const LARGEST_EDITABLE = 300_000;
 const DRAFT = "halfspace.draft";
-const PLACEHOLDER = "Paste a model in LP, MPS or JSON format,\ndrop a file here, or pick an example.";
+const PLACEHOLDER = "Paste a model in LP, MPS or JSON format, drop a file here, or pick an example.";
 
 /** A file's text, or null if it is not text. */
 async function textOf(blob) {

@@ -37,12 +37,12 @@ export function number(value, digits = 7) {
   const size = Math.abs(value);
   const rounded = Number(value.toPrecision(digits));
   const plain = size === 0 || (size >= 1e-4 && size < 10 ** Math.max(digits + 2, 6));
-  return (plain ? String(rounded) : rounded.toExponential()).replace(/^-/, "−");
+  return plain ? String(rounded) : rounded.toExponential();
 }
 
 export const interval = (lower, upper) => `${number(lower ?? -Infinity, 6)} to ${number(upper ?? Infinity, 6)}`;
 export const count = (value) => value.toLocaleString("en");
-export const plural = (value, noun) => `${count(value)} ${noun}${value === 1 ? "" : "s"}`;
+export const plural = (value, noun) => `${count(value)}\u00a0${noun}${value === 1 ? "" : "s"}`;
 export const sentenceCase = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 export function algorithmName(algorithm) {

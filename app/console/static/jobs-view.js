@@ -12,7 +12,7 @@ const REFRESH_MILLISECONDS = 1500;
 const COLUMNS = [
   ["Name", ".name", (job) => html("a", { href: jobAddress(job.id) }, jobName(job))],
   ["Status", "", badge],
-  ["Objective", ".number", (job) => number(job.state === "running" ? job.progress?.objective : job.objective, 10)],
+  ["Objective", ".number.roomy", (job) => number(job.state === "running" ? job.progress?.objective : job.objective, 10)],
   ["Variables", ".number.wide", (job) => count(job.size.variables)],
   ["Constraints", ".number.wide", (job) => count(job.size.constraints)],
   ["Time", ".number.wide", runningTime],

@@ -6,8 +6,8 @@ import { number } from "./format.js";
 const HEIGHT = 190;
 const MARGIN = { top: 10, right: 16, bottom: 24 };
 const CHARACTER_WIDTH = 7;
-// A logarithmic axis has no zero: anything smaller is drawn here.
-const FLOOR = 1e-12;
+// A logarithmic axis has no zero: anything smaller is drawn at this power of ten.
+const FLOOR = -10;
 
 /** About four round values, a step of at least `least` apart, that enclose the interval. */
 function ticks(low, high, least = 0) {
@@ -19,6 +19,7 @@ function ticks(low, high, least = 0) {
   return Array.from({ length: last - first + 1 }, (_, index) => (first + index) * step);
 }
 
+const powerOfTen = (level) => `${level === FLOOR ? "≤" : ""}1e${level}`;
 const scale = (marks, from, to) => (value) => from + ((value - marks[0]) / (marks.at(-1) - marks[0])) * (to - from);
 
 export class Plot {
@@ -41,15 +42,15 @@ export class Plot {
   draw(points) {
     this.#points = points;
     const width = this.#canvas.clientWidth;
-    const height = (value) => (this.#logarithmic ? Math.log10(Math.max(value, FLOOR)) : value);
+    const height = (value) => (this.#logarithmic ? Math.max(Math.log10(Math.abs(value)), FLOOR) : value);
     const lines = this.#series.map((field) =>
       points.filter((point) => point[field] != null).map((point) => [point.elapsed, height(point[field])]),
     );
     const values = lines.flat().map(([, value]) => value);
-    if (!width || !values.length) return fill(this.#canvas, html("p.muted", null, "Not measured in this phase"));
+    if (!width || !values.length) return fill(this.#canvas, html("p.muted", null, "Not measured"));
 
     const levels = ticks(Math.min(...values), Math.max(...values), this.#logarithmic ? 1 : 0);
-    const labels = levels.map((level) => (this.#logarithmic ? `1e${level}` : number(Number(level.toPrecision(12)), 12)));
+    const labels = levels.map((level) => (this.#logarithmic ? powerOfTen(level) : number(level, 12)));
     const left = Math.max(...labels.map((label) => label.length)) * CHARACTER_WIDTH + 10;
     const times = ticks(0, points.at(-1).elapsed);
     const x = scale(times, left, width - MARGIN.right);

@@ -2,7 +2,7 @@
 
 import { jobPath, request } from "./api.js";
 import { facts, fill, html } from "./dom.js";
-import { count, duration, number, sentenceCase } from "./format.js";
+import { algorithmName, count, duration, number } from "./format.js";
 import { Plot } from "./plot.js";
 
 // More points than pixels show nothing more, so a long run keeps every other one.
@@ -23,8 +23,8 @@ export class ProgressCard {
     new Plot("Infeasibility", { primal_infeasibility: "Primal", dual_infeasibility: "Dual" }, { logarithmic: true }),
   ];
   #plotArea = html("div.body.plots", null, this.#plots.map((plot) => plot.element));
-  #heading = html("h2", null, "Progress");
-  element = html("section.card", { "aria-label": "Progress", hidden: true }, html("header", null, this.#heading), this.#figures, this.#plotArea);
+  #header = html("header", null, html("h2", null, "Progress"));
+  element = html("section.card", { "aria-label": "Progress", hidden: true }, this.#header, this.#figures, this.#plotArea);
 
   add(progress) {
     // The clock starts again when a job is retried.
@@ -46,11 +46,13 @@ export class ProgressCard {
   #draw() {
     this.#frame = 0;
     const latest = this.#latest;
-    this.element.hidden = !latest || (!this.#live && this.#points.length < FEWEST_POINTS);
+    const measured = this.#points.filter((point) => (point.objective ?? point.primal_infeasibility) != null).length;
+    this.element.hidden = !latest || (!this.#live && measured < FEWEST_POINTS);
+    this.#plotArea.hidden = !measured;
     this.#figures.hidden = !this.#live;
     if (this.element.hidden) return;
     const figures = [
-      ["Phase", sentenceCase(latest.phase)],
+      ["Phase", algorithmName(latest.phase)],
       ["Iteration", count(latest.iteration)],
       ["Objective", number(latest.objective, 10)],
       ["Elapsed", duration(latest.elapsed)],

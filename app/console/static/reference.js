@@ -5,11 +5,31 @@ const followScheme = () => document.documentElement.classList.toggle("dark-mode"
 dark.addEventListener("change", followScheme);
 followScheme();
 
-SwaggerUIBundle({
+const specification = () => reference.specSelectors.specJson().toJS();
+
+function useConsoleKey() {
+  const key = sessionStorage.getItem("halfspace.key") ?? localStorage.getItem("halfspace.key");
+  if (!key) return;
+  for (const scheme of Object.keys(specification().components.securitySchemes)) reference.preauthorizeApiKey(scheme, key);
+}
+
+/** Fill in a new job's id on every route that takes one, so that their examples work as they stand. */
+function useNewJob(response) {
+  if (!response.ok || !response.headers.location) return response;
+  for (const [path, operations] of Object.entries(specification().paths)) {
+    if (!path.includes("{id}")) continue;
+    for (const method of Object.keys(operations)) reference.specActions.changeParam([path, method], "id", "path", response.body.id);
+  }
+  return response;
+}
+
+const reference = SwaggerUIBundle({
   url: "openapi.json",
   dom_id: "#reference",
   deepLinking: true,
   tryItOutEnabled: true,
   defaultModelsExpandDepth: 0,
   validatorUrl: null,
+  onComplete: useConsoleKey,
+  responseInterceptor: useNewJob,
 });

@@ -33,7 +33,7 @@ const range = (label, prefix, about) => ({
 const basis = {
   label: "Basis",
   classes: ".basis",
-  shown: (rows) => rows.some((row) => row.basis),
+  shown: (rows) => rows.some((row) => row.basis && (row.value ?? row.activity) != null),
   cell: (row) => BASIS[row.basis],
 };
 
@@ -62,7 +62,7 @@ const COLUMNS = {
 
 function table(kind, rows, changes) {
   const columns = COLUMNS[kind].filter((column) => column.shown(rows));
-  const input = (row, field) => changes.input(kind, row, field);
+  const input = (row, field) => changes.input(kind, row, field, rows);
   const headings = columns.map(({ label, about, classes }) => html(`th${classes}`, { scope: "col", title: about }, label));
   const line = (row) =>
     html(
@@ -109,6 +109,7 @@ export function tableCard(kind, job, changes, signal) {
 
   load();
   const heading = html("h2", null, sentenceCase(kind), " ", html("span.tally", null, count(job.size[kind])));
-  const header = html("header", null, heading, html("label.check", null, nonzero, "Nonzero only"), search);
+  const filter = job.objective != null && html("label.check", null, nonzero, "Nonzero only");
+  const header = html("header", null, heading, filter, search);
   return html("section.card", { "aria-label": sentenceCase(kind) }, header, content, pager.element);
 }

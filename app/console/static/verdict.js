@@ -1,7 +1,7 @@
 // How a job ended: the verdict, what was checked, and what the solve took.
 
 import { facts, html } from "./dom.js";
-import { algorithmName, count, duration, number, outcome } from "./format.js";
+import { algorithmName, count, duration, number, outcome, plural } from "./format.js";
 
 const PROOFS = {
   optimal: "Verified against the model as stated",
@@ -25,12 +25,15 @@ function verification({ status, verification: check }) {
 }
 
 function effort({ algorithm, iterations, timings, presolve }) {
-  const removed = presolve.variables_removed + presolve.constraints_removed;
+  const removed = [
+    presolve.variables_removed && plural(presolve.variables_removed, "variable"),
+    presolve.constraints_removed && plural(presolve.constraints_removed, "constraint"),
+  ].filter(Boolean);
   return facts([
     algorithm && ["Algorithm", algorithmName(algorithm)],
     ["Iterations", count(iterations)],
     ["Time", duration(timings.total)],
-    removed && ["Presolved away", `${count(presolve.variables_removed)} var., ${count(presolve.constraints_removed)} con.`],
+    removed.length && ["Removed by presolve", removed.join(", ")],
   ]);
 }
 
