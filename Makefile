@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: run test test-checked lint bench openapi build compiler clean
+.PHONY: run test test-checked test-sdk lint bench openapi build compiler clean
 
 run: build
 	exec $(BIN)/python -m app serve $(ARGS)
@@ -17,6 +17,16 @@ test-checked: compiler $(VENV)/.extra-test
 	git ls-files --cached --others --exclude-standard | tar -cf - -T - | tar -xf - -C build/checked-tree
 	cd build/checked-tree && HALFSPACE_CHECKED=1 $(abspath $(BIN))/python setup.py --quiet build_ext --inplace
 	cd build/checked-tree && $(abspath $(BIN))/python -m pytest tests/solver $(ARGS)
+
+# The generators cannot share the service's environment: one of them needs an older httpx.
+test-sdk: build $(VENV)/.extra-test build/sdk/.installed
+	$(BIN)/python -m pytest tests/sdk/check_clients.py $(ARGS)
+
+build/sdk/.installed: tests/sdk/requirements.txt tests/sdk/package-lock.json
+	$(PYTHON) -m venv build/sdk
+	build/sdk/bin/python -m pip install --quiet --requirement tests/sdk/requirements.txt
+	npm ci --prefix tests/sdk --ignore-scripts --no-audit --no-fund
+	touch $@
 
 lint: $(VENV)/.extra-test $(VENV)/.extra-lint
 	$(BIN)/ruff check .
