@@ -4,6 +4,7 @@ import json
 import os
 import time
 from collections.abc import Iterator
+from itertools import takewhile
 from typing import Any
 
 import httpx
@@ -45,7 +46,7 @@ class _Session:
         self._source = source
         self._terminal = terminal
         self._path = ""
-        self._log_lines = 0
+        self._last_logged: str | None = None
 
     def solve(self, options: Json) -> Answer:
         with self._terminal.catching_interrupt():
@@ -104,9 +105,11 @@ class _Session:
     def _relay_log(self) -> None:
         if self._terminal.show_log:
             lines = self._call("GET", "/log").text.splitlines()
-            for line in lines[self._log_lines :]:
+            # The server keeps only the end of a long log, so a line's position is no guide.
+            fresh = list(takewhile(lambda line: line != self._last_logged, reversed(lines)))
+            for line in reversed(fresh):
                 self._terminal.log(line)
-            self._log_lines = len(lines)
+                self._last_logged = line
 
     def _inequalities(self, conflict: Json) -> Iterator[Inequality]:
         for kind, extra in (("constraints", {"terms": True}), ("variables", {})):

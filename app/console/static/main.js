@@ -30,7 +30,9 @@ async function route() {
   try {
     await (!inJobs ? showSolve(main, signal) : id ? showJob(main, signal, id) : showJobs(main, signal));
   } catch (error) {
-    if (!signal.aborted) showFailure(error);
+    if (signal.aborted) return;
+    view.abort();
+    showFailure(error);
   }
 }
 
