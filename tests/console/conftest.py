@@ -1,0 +1,75 @@
+import os
+import shutil
+
+import pytest
+
+from tests.console.models import KEY, slow_model
+from tests.servers import Server
+
+BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# Milliseconds. Every wait is for a condition, so this only bounds a failure.
+PATIENCE = 60_000
+
+
+@pytest.fixture(scope="package")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("open"), workers=1) as server:
+        yield server
+
+
+@pytest.fixture(scope="package")
+def keyed_server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("keyed"), workers=1, api_keys=f"baker:{KEY}") as server:
+        yield server
+
+
+@pytest.fixture(scope="package")
+def slow_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("models") / "slow.lp"
+    path.write_text(slow_model())
+    return path
+
+
+@pytest.fixture
+def idle_afterwards(server):
+    """Keeps a slow job that a failed test left behind from holding the only worker."""
+    yield
+    for state in ("queued", "running"):
+        for job in server.client.get("/v1/jobs", params={"state": state}).json()["jobs"]:
+            server.client.delete(f"/v1/jobs/{job['id']}")
+
+
+# Playwright runs an event loop in this thread for as long as it lives, so it must end with this package.
+@pytest.fixture(scope="package")
+def browser():
+    path = next(filter(None, map(shutil.which, BROWSERS)), None)
+    if path is None:
+        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        give_up("the console's tests need Chromium or Chrome on PATH")
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def page(browser, server):
+    """A fresh profile. An uncaught error or a breach of the content security policy fails the test."""
+    context = browser.new_context(base_url=server.url, viewport={"width": 1280, "height": 900})
+    context.set_default_timeout(PATIENCE)
+    page = context.new_page()
+    faults = []
+
+    def note(message):
+        # The browser also reports each error status, which the tests provoke on purpose.
+        if message.type == "error" and not message.text.startswith("Failed to load resource"):
+            faults.append(message.text)
+
+    page.on("pageerror", lambda error: faults.append(error.stack))
+    page.on("console", note)
+    yield page
+    context.close()
+    assert faults == []

@@ -1,0 +1,204 @@
+"""`halfspace solve` as a user runs it. What holds in this process must hold on a server too."""
+
+import gzip
+import json
+import os
+import pty
+import re
+import select
+import signal
+import socket
+import subprocess
+import sys
+from dataclasses import fields
+
+import pytest
+
+from app.cli import main
+from solver import Options
+from tests.console.models import EXAMPLES, KEY, ROOT
+
+COMMAND = [sys.executable, "-m", "app"]
+
+
+@pytest.fixture(params=["here", "on a server"])
+def where(request):
+    return [] if request.param == "here" else ["--url", request.getfixturevalue("server").url]
+
+
+@pytest.fixture
+def run(capsys, monkeypatch):
+    """Calls the entry point without the cost of a new interpreter, and returns the status and both outputs."""
+
+    def run(*arguments):
+        try:
+            status = main(["solve", *map(str, arguments)])
+        except SystemExit as exit:
+            status = exit.code
+        return status, *capsys.readouterr()
+
+    monkeypatch.delenv("HALFSPACE_API_KEY", raising=False)
+    return run
+
+
+def rows(report):
+    return [" ".join(line.split()) for line in report.splitlines()]
+
+
+def test_the_report_has_the_verdict_and_the_nonzero_variables(run, where):
+    status, report, errors = run(EXAMPLES / "bakery.lp", *where)
+    assert (status, errors) == (0, "")
+    assert {"Status optimal", "Objective 1644", "bread 20", "croissants 14", "cakes 8"} <= set(rows(report))
+    assert "scones" not in report
+    assert "1 at zero not shown" in report
+
+
+def test_ranges_come_with_reduced_costs_and_duals(run, where):
+    report = rows(run(EXAMPLES / "bakery.lp", "--ranging", *where)[1])
+    assert {"scones 0 -10 -inf to 30", "labour 72 0 72 to inf"} <= set(report)
+    assert any(row.startswith("oven 50 14 ") for row in report)
+
+
+def test_a_conflict_is_written_out(run, where):
+    status, report, _ = run(EXAMPLES / "infeasible.lp", *where)
+    assert status == 3
+    conflict = ["afternoon: early + late >= 14", "headcount: early + late + night <= 16", "bound night >= 3"]
+    assert rows(report)[-4:] == ["Conflict (irreducible)", *conflict]
+
+
+def test_an_unbounded_model_shows_its_ray(run, where):
+    status, report, _ = run(EXAMPLES / "unbounded.lp", *where)
+    assert status == 4
+    assert [row.split()[0] for row in rows(report)[-4:-1]] == ["Variable", "chairs", "timber"]
+
+
+def test_json_is_the_same_here_and_on_a_server(run, server):
+    for example in EXAMPLES.iterdir():
+        here, there = (json.loads(run(example, "--json", *place)[1]) for place in ([], ["--url", server.url]))
+        assert here.pop("timings").keys() == there.pop("timings").keys()
+        assert here == there
+
+
+def test_flags_override_the_options_of_a_request(run, where, tmp_path):
+    request = json.loads((EXAMPLES / "feed.json").read_text())
+    request["options"] = {"algorithm": "interior-point", "presolve": False, "ranging": True}
+    (tmp_path / "feed.json").write_text(json.dumps(request))
+    solution = json.loads(run(tmp_path / "feed.json", "--json", "--algorithm", "simplex", *where)[1])
+    assert solution["algorithm"] == "primal-simplex"
+    assert solution["ranging"] is not None
+
+
+def test_a_limit_is_not_a_verdict(run, where):
+    status, report, log = run(EXAMPLES / "transport.mps", "--iteration-limit", 0, "--no-presolve", "--log", *where)
+    assert status == 5
+    assert rows(report)[0] == "Status iteration limit"
+    assert re.match(r" +\d\.\d+s ", log)
+
+
+def test_a_long_report_is_cut_short_unless_all_is_asked_for(run, tmp_path):
+    (tmp_path / "many.json").write_text(json.dumps({"form": "scipy", "c": [-1] * 30 + [1] * 5, "bounds": [0, 1]}))
+    assert rows(run(tmp_path / "many.json")[1])[-2:] == ["x19 1", "(10 more and 5 at zero not shown; --all shows them)"]
+    assert rows(run(tmp_path / "many.json", "--all")[1])[-1] == "x34 0 1"
+
+
+@pytest.mark.parametrize(
+    ("content", "place"),
+    [
+        ("Maximize\n x\nSubject To\n a: x y <= 1\nEnd", "model:4: "),
+        ('{"form": "scipy",\n"c": [1,]}', "model:2: "),
+        ('{"form": "scipy", "c": [1, "two"]}', "model:1: /c/1: "),
+        ('{"problem": {"form": "scipy", "c": [1]}, "options": {"presolv": 1}}', "model: /options/presolv: "),
+        ('{"problem": {"form": "scipy", "c": [true]}, "options": {}}', "model: /problem/c/0: "),
+        ('{"problem": {"form": "scipy", "c": [1]}, "start": {"values": [1, 2]}}', "model: /start/values: "),
+        ('{"problem": {"form": "scipy", "c": [1],\n"c": [2]}, "options": {}}', "model:2: "),
+        ("", "model"),
+    ],
+)
+def test_a_fault_in_the_model_names_its_place(run, where, tmp_path, content, place):
+    (tmp_path / "model").write_text(content)
+    status, report, errors = run(tmp_path / "model", *where)
+    assert (status, report) == (2, "")
+    assert errors.startswith(f"halfspace: {tmp_path}/{place}")
+
+
+def test_a_missing_file_and_a_bad_option_are_bad_input(run, tmp_path):
+    assert run(tmp_path / "absent") == (2, "", f"halfspace: {tmp_path}/absent: No such file or directory\n")
+    assert run(EXAMPLES / "bakery.lp", "--time-limit", 0) == (
+        2,
+        "",
+        "halfspace: --time-limit: must be greater than 0\n",
+    )
+
+
+def test_warnings_go_to_standard_error(run, where, tmp_path):
+    (tmp_path / "integer.lp").write_text("Maximize\n x\nBounds\n x <= 1.5\nGeneral\n x\nEnd\n")
+    assert run(tmp_path / "integer.lp", *where)[0] == 2
+    status, output, errors = run(tmp_path / "integer.lp", "--relax-integrality", "--json", *where)
+    assert (status, json.loads(output)["objective"]) == (0, 1.5)
+    assert errors.count("halfspace: warning: ") == 1
+
+
+def test_a_name_cannot_drive_the_terminal(run, tmp_path):
+    (tmp_path / "model.json").write_text(json.dumps({"variables": [{"name": "\x1b[2Jé\n", "lower": 1}]}))
+    assert rows(run(tmp_path / "model.json")[1])[-1] == r"\x1b[2Jé\n 1"
+
+
+def test_the_key_comes_from_the_environment(run, keyed_server, monkeypatch):
+    arguments = (EXAMPLES / "bakery.lp", "--url", keyed_server.url)
+    assert run(*arguments) == (1, "", "halfspace: the server needs a valid key in HALFSPACE_API_KEY\n")
+    monkeypatch.setenv("HALFSPACE_API_KEY", KEY)
+    assert run(*arguments)[0] == 0
+
+
+def test_a_server_that_is_down_is_a_failure(run):
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        status, _, errors = run(EXAMPLES / "bakery.lp", "--url", f"127.0.0.1:{silent.getsockname()[1]}")
+    assert status == 1
+    assert errors.startswith("halfspace: cannot reach ")
+
+
+def test_a_compressed_model_is_read_from_standard_input():
+    model = gzip.compress((EXAMPLES / "transport.mps").read_bytes())
+    done = subprocess.run([*COMMAND, "solve", "-", "--json"], input=model, cwd=ROOT, capture_output=True, check=True)
+    assert json.loads(done.stdout)["objective"] == pytest.approx(705)
+
+
+@pytest.mark.usefixtures("idle_afterwards")
+def test_a_terminal_shows_progress_and_control_c_cancels(where, server, slow_file):
+    screen, terminal = pty.openpty()
+    command = [*COMMAND, "solve", slow_file, "--algorithm", "dual-simplex", *where]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=terminal, text=True) as process:
+        try:
+            shown = b""
+            while not re.search(rb"iteration [1-9].*objective", shown):
+                assert select.select([screen], [], [], 60)[0], shown
+                shown += os.read(screen, 4096)
+            process.send_signal(signal.SIGINT)
+            report, _ = process.communicate(timeout=60)
+        finally:
+            process.kill()
+            os.close(screen)
+            os.close(terminal)
+    assert process.returncode == 130
+    assert rows(report)[0] == "Status cancelled"
+    if where:
+        newest = server.client.get("/v1/jobs").json()["jobs"][0]
+        assert (newest["name"], newest["state"]) == ("slow.lp", "cancelled")
+
+
+@pytest.mark.parametrize("arguments", [["--version"], ["--help"], ["solve", "--help"]], ids=" ".join)
+def test_help_imports_nothing_heavy(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "app", *arguments]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "argparse" in imported
+    assert not imported & {"numpy", "scipy", "pydantic", "fastapi", "celery", "httpx"}
+
+
+def test_every_option_is_a_documented_flag(run):
+    usage, manual = run("--help")[1], (ROOT / "docs" / "command-line.md").read_text()
+    for option in fields(Options):
+        flag = option.name.replace("_", "-")
+        assert f"--{flag}" in usage
+        assert re.search(f"--(no-)?{flag}", manual)
