@@ -172,7 +172,8 @@ def _compare_with_python(data: bytes, limits: Limits) -> None:
 
 
 def _kind(message: str) -> str:
-    return re.sub(r"""'[^']*'|"[^"]*"|[\d,.e+-]+""", "", message)[:50]
+    """Return the message without what it quotes and counts."""
+    return re.sub(r"""\B(['"])(?:\\.|.)*?\1|[\d,.e+-]+""", "", message)[:60]
 
 
 def outcomes(format: Format, seed: int, keep: Path, samples: list[bytes]) -> Iterator[str]:

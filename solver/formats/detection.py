@@ -14,6 +14,8 @@ LP_SOLVE = (
 )
 
 _PREAMBLE = re.compile(rb"(?:\s++|[*\\][^\n]*+)*+")
+# JSON has no comments, but its reader is the one to say so.
+_JSON = re.compile(rb"(?s)(?:\s++|(?://|#)[^\n]*+|/\*(?>.*?\*/))*+[{\[]")
 _MPS = re.compile(rb"(?i)(?:name|rows|objsense?|objname|columns|endata)(?!\S)")
 _MPS_BODY = re.compile(rb"(?im)^\s*(?:rows|objsense?|objname|endata|\*)")
 _LP = re.compile(rb"(?i)(?:max|min)(?:imi[sz]e|imum)?(?![\w.])([ \t]*:)?")
@@ -26,7 +28,7 @@ def detect(text: bytes) -> Format:
     preamble = _PREAMBLE.match(text)
     start = preamble.end() if preamble else 0
     head = text[start : start + 2000]
-    if head.startswith((b"{", b"[")):
+    if _JSON.match(head):
         return "json"
     if _MPS.match(head) and (_MPS_BODY.search(head) or not _TABLE.match(head)):
         return "mps"

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from itertools import islice
+from unicodedata import normalize
 
 LONGEST_QUOTE = 60
 # Comparing spellings takes some microseconds a name, and a refusal must stay quick.
@@ -24,6 +25,8 @@ def nearest(word: str, names: Iterable[str]) -> str | None:
 def did_you_mean(word: str, names: Iterable[str]) -> str:
     """Return a clause to end a message about an unknown name, or nothing if no name is near."""
     name = nearest(word, names)
+    if name is not None and name != word and normalize("NFC", name) == normalize("NFC", word):
+        return f"; it looks like {name[:LONGEST_QUOTE]!a}, but is stored as {word[:LONGEST_QUOTE]!a}"
     return "" if name is None else f"; did you mean {quote(name)}?"
 
 

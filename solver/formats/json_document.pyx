@@ -367,7 +367,7 @@ cdef class Document(Scanner):
         self.plain_count += CONTAINER_WEIGHT if letter == c'[' or letter == c'{' else 1
         if self.plain_count > self.most_plain:
             raise self.error(place, "outside its problem, the request holds more values than any can need", LimitError)
-        if self.plain_count % 4096 < CONTAINER_WEIGHT:
+        if self.plain_count % 65536 < CONTAINER_WEIGHT:
             with nogil:  # lets other threads run
                 pass
         if letter == c'"':

@@ -77,6 +77,9 @@ cdef class LpReader(Tokens):
                     self.read_bound()
                 else:
                     self.read_integer()
+            keyword = self.token.span
+            if self.section > BOUNDS and self.column_names.find(&self.text[keyword.start], keyword.end - keyword.start) >= 0:
+                self.warn(keyword, "{} starts its line, so it is read as a keyword and not as the variable of that name")
         if self.token.kind == END_OF_TEXT:
             return self.warn(self.token.span, "the file has no End; check that it is not cut off")
         return self.check_rest(self.token.after)
@@ -294,7 +297,7 @@ cdef class LpReader(Tokens):
     cdef bint is_upper_side(self, int row, Py_ssize_t first_entry) noexcept nogil:
         """Say whether the row is marked as the upper side of the one before it, and really is."""
         cdef Py_ssize_t entry, count = self.entry_count - first_entry, comment = self.blanks(self.previous.after)
-        if self.text[comment] != c'\\' or self.line_end(comment) - comment != UPPER_SIDE_LENGTH:
+        if self.text[comment] != c'\\' or self.line_end(comment) - comment < UPPER_SIDE_LENGTH:
             return False
         if row == 0 or memcmp(&self.text[comment], UPPER_SIDE_LETTERS, UPPER_SIDE_LENGTH):
             return False

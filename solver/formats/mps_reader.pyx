@@ -88,8 +88,8 @@ cdef class MpsReader(Draft):
         self.objective = self.column = -1
         with nogil:
             self.read_lines()
-            self.finish_rows()
             self.finish_columns()
+        self.finish_rows()  # with the GIL, which `far_side` could otherwise have to wait for on every row
         is_constraint = self.declared.base["constraint"][: self.row_names.count] >= 0
         names = list(compress(self.row_names.as_list(), is_constraint.tolist()))
         return self.problem(names, self.string(self.name).strip())
@@ -150,6 +150,8 @@ cdef class MpsReader(Draft):
         with gil:
             self.section = self.section_named(word)
         if self.section == NAME:
+            if self.row_names.count:
+                self.refuse(word, "NAME must come before ROWS; if this line is data, indent it")
             self.name = Span(rest.start, self.line_end(place))
         elif rest.end > rest.start:
             if self.section == OBJSENSE:

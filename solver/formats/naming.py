@@ -1,5 +1,6 @@
 """Names and numbers as files hold them: made up where missing, distinct, and free of what a format forbids."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 
 from solver.formats.text import TYPESET
@@ -49,6 +50,7 @@ def plain_characters(name: str) -> str:
     """Put an underscore for each character that is blank or unprintable, or that a reader takes for an operator."""
     if name.isascii() and name.isprintable():
         return name.replace(" ", "_")
+    name = unicodedata.normalize("NFC", name)
     return "".join(letter if letter.isprintable() and letter not in TYPESET + " " else "_" for letter in name)
 
 

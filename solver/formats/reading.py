@@ -10,7 +10,7 @@ from solver.formats.limits import DEFAULT_LIMITS, Limits
 from solver.formats.lp_reader import read_lp
 from solver.formats.magnitudes import magnitude_warnings
 from solver.formats.mps_reader import read_mps
-from solver.formats.text import plain_operators, plain_signs, plain_spaces, to_utf8
+from solver.formats.text import plain_operators, plain_signs, plain_text, to_utf8, without_fence
 from solver.problem import Problem
 
 
@@ -22,7 +22,8 @@ def read(
     Format, compression and encoding are recognised from the content. A refusal is a `ModelError` with a `line`.
     """
     text, warnings = to_utf8(decompress(_content(source, limits), limits))
-    plain = plain_spaces(text)
+    text = without_fence(text)
+    plain = plain_text(text)
     match detect(plain):
         case "json":
             problem = read_json(text, limits)

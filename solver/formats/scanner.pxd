@@ -2,6 +2,16 @@ cdef struct Span:
     Py_ssize_t start, end
 
 
+cdef enum:
+    MOST_NOTES = 16  # no reader has as many kinds of warning
+
+
+cdef struct Note:
+    const char* detail
+    Span first
+    Py_ssize_t count
+
+
 cdef inline bint is_digit(unsigned char letter) noexcept nogil:
     return c'0' <= letter <= c'9'
 
@@ -22,7 +32,8 @@ cdef class Scanner:
     cdef readonly bytes data
     cdef const unsigned char[::1] text
     cdef double value
-    cdef dict noted
+    cdef Note[MOST_NOTES] notes
+    cdef int note_count
 
     cdef Py_ssize_t scan_number(self, Py_ssize_t start, bint fortran) noexcept nogil
     cdef double round_slowly(self, Span digits, long long exponent) noexcept nogil

@@ -29,7 +29,6 @@ cdef class Scanner:
     def __init__(self, bytes data):
         self.data = data
         self.text = PyMemoryView_FromMemory(<char*>data, len(data) + 1, PyBUF_READ)
-        self.noted = {}
 
     cdef Py_ssize_t scan_number(self, Py_ssize_t start, bint fortran) noexcept nogil:
         """Read the longest unsigned decimal at `start` into `value`, correctly rounded. Return its end.
@@ -135,14 +134,21 @@ cdef class Scanner:
 
     cdef int warn(self, Span span, const char* detail) except -1 nogil:
         """Note a warning. Only the first of each kind is spelled out, and the others are counted."""
-        with gil:
-            self.noted.setdefault(<bytes>detail, [span.start, span.end, 0])[2] += 1
+        cdef int index = 0
+        while index < self.note_count and self.notes[index].detail != detail:
+            index += 1
+        if index == self.note_count:
+            assert index < MOST_NOTES
+            self.notes[index].detail, self.notes[index].first = detail, span
+            self.note_count += 1
+        self.notes[index].count += 1
         return 0
 
     cdef list warnings(self):
+        cdef Note note
         messages = []
-        for detail, (start, end, count) in self.noted.items():
-            message = detail.decode().replace("{}", quote(self.string(Span(start, end))))
-            others = f" (and {count - 1:,} more like it)" if count > 1 else ""
-            messages.append(f"line {line_at(self.data, start)}: {message}{others}")
+        for note in self.notes[: self.note_count]:
+            message = note.detail.decode().replace("{}", quote(self.string(note.first)))
+            others = f" (and {note.count - 1:,} more like it)" if note.count > 1 else ""
+            messages.append(f"line {line_at(self.data, note.first.start)}: {message}{others}")
         return messages

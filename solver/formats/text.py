@@ -6,6 +6,7 @@ Nothing here adds or removes a line, so line numbers are those of the user's edi
 
 import codecs
 import re
+import unicodedata
 
 from solver.errors import ModelError
 from solver.formats.compression import SPREADSHEET
@@ -55,6 +56,7 @@ _JSON_REPLACEMENTS = _BLANKS | dict.fromkeys(_DASHES, "-")
 _TYPESET_IN_JSON = re.compile(b"|".join(typeset.encode() for typeset in _JSON_REPLACEMENTS))
 # Few, long matches: the first alternative takes everything up to a character outside ASCII that is in no string.
 _STRING_OR_NOT = re.compile(rb'((?:[^"\x80-\xff]++|"(?:[^"\\]++|\\.)*+"?){1,10000}+)|[\x80-\xff]++')
+_FENCE = re.compile(rb"(\s*+)```\w*+[ \t]*+(?=\n)")
 _DOT_AFTER_NUMBER = re.compile(rb"(?<=[0-9 ])\xc2\xb7")
 
 
@@ -108,9 +110,17 @@ def line_at(text: bytes, place: int) -> int:
     return text.count(b"\n", 0, max(min(place, len(text) - 1), 0)) + 1
 
 
-def plain_spaces(text: bytes) -> bytes:
-    """Turn typographic spaces into plain ones, and drop invisible characters."""
-    return _replace(text, _BLANKS)
+def plain_text(text: bytes) -> bytes:
+    """Make spaces plain, drop invisible characters and join accents to letters: names that look alike must be alike."""
+    return text if text.isascii() else unicodedata.normalize("NFC", _replace(text, _BLANKS).decode()).encode()
+
+
+def without_fence(text: bytes) -> bytes:
+    """Empty the lines of a Markdown code fence that was copied along with the model."""
+    opening = _FENCE.match(text)
+    if not opening:
+        return text
+    return opening[1] + text[opening.end() :].rstrip().removesuffix(b"```")
 
 
 def plain_operators(text: bytes) -> bytes:

@@ -70,7 +70,7 @@ def test_headings_as_people_type_them(heading):
 
 def test_only_a_true_upper_side_joins_the_row_above():
     mark = "\\ upper side of the row above"
-    assert summary(read(model(f"x + y >= 1\n x + y <= 4 {mark}").encode()))["rows"] == [(1, 4)]
+    assert summary(read(model(f"x + y >= 1\n x + y <= 4 {mark} ").encode()))["rows"] == [(1, 4)]
     assert summary(read(model(f"x + y >= 1\n x + 2 y <= 4 {mark}").encode()))["rows"] == [(1, inf), (-inf, 4)]
 
 
@@ -89,6 +89,7 @@ def test_relaxed_integers():
         (model(rest="Bounds:\n x >= -2"), "line 5: 'Bounds' has a colon"),
         (model("x/2 <= 4"), "line 4: 'x/2' is read as a name"),
         (model("x² <= 4"), "line 4: 'x²' is read as a name"),
+        (model("gen <= 4", "Binaries\n gen"), "line 6: 'gen' starts its line"),
         (model() + "thanks", "line 7: the text after End"),
         ("max x\nst x <= 4\n", "line 2: the file has no End"),
     ],

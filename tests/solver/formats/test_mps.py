@@ -121,6 +121,7 @@ def test_markers():
         (model(columns=" x c 1 o 1 c 1"), 6, "two pairs"),
         (model(columns=" x c"), 6, "line ends"),
         (model(columns="x c 1"), 6, "indent"),
+        (model(rest="NAME c 1"), 7, "indent"),
         (model(rows=" L c\n G c"), 5, "twice"),
         (model(rows=" X c"), 4, "N, L, G or E"),
         (model(rest="RHS\n c 1\n c 2"), 9, "second right-hand side"),

@@ -52,6 +52,8 @@ SAVED_AS = {
     "tabs": lambda text: text.replace(" ", "\t").encode(),
     "no-break": lambda text: text.replace(" ", "\u00a0").encode(),
     "typeset": lambda text: text.replace("-", "\u2212").replace("<=", "≤").replace(">=", "≥").encode(),
+    "trailing spaces": lambda text: text.replace("\n", " \n").encode(),
+    "fenced": lambda text: f"```text\n{text}```\n".encode(),
     "dos": lambda text: text.encode() + b"\x1a",
 }
 
@@ -66,6 +68,11 @@ def test_however_a_file_is_saved_it_is_the_same_model(content, saved):
     problem = read(SAVED_AS[saved](content.decode()))
     assert summary(problem) == summary(PROBLEM)
     assert bool(problem.warnings) == (saved == "cp1252")
+
+
+@pytest.mark.parametrize("format", ["mps", "lp"])
+def test_an_accent_is_the_same_joined_or_apart(format):
+    assert summary(read(dumps(PROBLEM, format).replace("é".encode(), "e\u0301".encode(), 1))) == summary(PROBLEM)
 
 
 def test_windows_1252_that_looks_like_utf8_by_chance():
@@ -111,6 +118,7 @@ def test_limits(content, limits):
         (zipped({"a.lp": b"", "b.lp": b""}), 1, "has 2: 'a.lp', 'b.lp'"),
         (b"\n<!DOCTYPE html>", 2, "HTML"),
         (b"/* plan */\nmax: 2x;", 1, "lp_solve"),
+        (b"// plan\n{}", 1, "JSON has none"),
         (b"Subject To\n x <= 1\n", 1, "objective"),
         (b"max x\nst\n x\0", 3, "zero byte"),
         ("max é\nst\n".encode() + "é <= 1".encode("cp1252"), 3, "not valid UTF-8"),
