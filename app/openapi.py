@@ -9,7 +9,8 @@ from pydantic.json_schema import models_json_schema
 
 from app import __version__
 from app.routes import ROUTES
-from app.schemas.job import ErrorDetails
+from app.routes.common import reference
+from app.schemas.job import ErrorDetails, Event
 from app.schemas.requests import JobRequest, RevisionRequest
 
 DESCRIPTION = """\
@@ -43,9 +44,9 @@ def document() -> dict[str, Any]:
         tags=TAGS,
         separate_input_output_schemas=False,
     )
-    # The routes that take these read their own bodies, so FastAPI has not seen them.
+    # The routes read or write these themselves, so FastAPI has not seen them.
     _, unseen = models_json_schema(
-        [(model, "validation") for model in (JobRequest, RevisionRequest, ErrorDetails)],
+        [(model, "validation") for model in (JobRequest, RevisionRequest, ErrorDetails, Event)],
         ref_template="#/components/schemas/{model}",
     )
     schemas = dict(sorted((schema["components"]["schemas"] | unseen["$defs"]).items()))
@@ -71,8 +72,11 @@ def _polish_operation(operation: dict[str, Any]) -> None:
     for response in operation["responses"].values():
         if response["description"] == "Successful Response":
             response["description"] = "Done." if "content" not in response else "As asked."
-        for content in response.get("content", {}).values():
+        for media_type, content in response.get("content", {}).items():
             content["schema"].pop("title", None)
+            # The shape of each event. That is properly `itemSchema`, which generators do not yet take.
+            if media_type == "text/event-stream":
+                content["schema"] = reference("Event")
 
 
 def _polish(schema: dict[str, Any]) -> None:

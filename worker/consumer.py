@@ -4,9 +4,11 @@ A message is acknowledged at once and never redelivered by Celery. The lease in 
 """
 
 import gc
+import logging
 import mmap
 import os
 import secrets
+import signal
 import socket
 import ssl
 import time
@@ -20,14 +22,14 @@ from billiard.exceptions import TimeLimitExceeded, WorkerLostError
 from billiard.util import get_logger
 from celery import Celery, bootsteps, signals
 from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
+from celery.worker import state
 from celery.worker.consumer import Consumer
 from celery.worker.request import Request
-from celery.worker.state import maybe_shutdown
 from redis.connection import SSLConnection, parse_url
 
 from worker.attempt import Attempt
 from worker.errors import StoreUnavailableError
-from worker.limits import limit_memory
+from worker.limits import limit_memory, processor_ticks
 from worker.logs import logger
 from worker.recovery import SWEEP_INTERVAL, Reaper
 from worker.settings import Settings
@@ -103,9 +105,19 @@ def run_worker(settings: Settings) -> int:
     _tame_library_logs()
     signals.setup_logging.connect(lambda **_: None, weak=False)
     signals.worker_process_init.connect(lambda **_: limit_memory(settings.job_memory), weak=False)
-    signals.worker_shutting_down.connect(lambda **_: shutting_down.__setitem__(0, 1), weak=False)
     signals.worker_ready.connect(lambda **_: logger.info("Taking jobs, %d at a time", settings.workers), weak=False)
-    worker = celery.Worker(
+
+    def shut_down(*_: object) -> None:
+        shutting_down[0] = 1
+        state.should_stop = os.EX_OK
+
+    class Worker(celery.Worker):  # type: ignore[name-defined, misc]
+        def install_platform_tweaks(self, worker: Any) -> None:
+            """In place of Celery's signal handlers, which would wait for the running jobs."""
+            for number in (signal.SIGINT, signal.SIGTERM):
+                signal.signal(number, shut_down)
+
+    worker = Worker(
         hostname=f"halfspace@{name}",
         pool="prefork",
         consumer_cls=_patient_consumer(reaper),
@@ -128,7 +140,7 @@ def _tame_library_logs() -> None:
     # These are about late acknowledgement and about running as root with pickle, and neither is used here.
     for category in (CPendingDeprecationWarning, SecurityWarning):
         warnings.filterwarnings("ignore", category=category)
-    get_logger().propagate = True
+    get_logger().handlers = list(logging.getLogger().handlers)
 
 
 def _add_task(celery: Celery, store: Store, shutting_down: mmap.mmap) -> None:
@@ -140,8 +152,8 @@ def _add_task(celery: Celery, store: Store, shutting_down: mmap.mmap) -> None:
             if isinstance(cause, WorkerLostError | TimeLimitExceeded):
                 reason = _reason(cause)
                 with suppress(StoreUnavailableError):
-                    if state := store.crashed(self.args[0], self.id, reason):
-                        logger.warning("Lost, as %s; now %s", reason, state, extra={"job_id": self.args[0]})
+                    if outcome := store.crashed(self.args[0], self.id, reason):
+                        logger.warning("Lost, as %s; now %s", reason, outcome, extra={"job_id": self.args[0]})
                 # Celery would add a traceback that shows only itself.
                 keywords["return_ok"] = True
             super().on_failure(exc_info, *arguments, **keywords)
@@ -174,7 +186,7 @@ def _patient_consumer(reaper: Reaper) -> type:
 
         def ensure_connected(self, connection: Any) -> Any:
             while not reaper.sweep():
-                maybe_shutdown()
+                state.maybe_shutdown()
                 time.sleep(RECONNECT_DELAY)
             return super().ensure_connected(connection)
 
@@ -182,12 +194,26 @@ def _patient_consumer(reaper: Reaper) -> type:
 
 
 def _housekeeping(store: Store, reaper: Reaper, name: str) -> type:
+    ticks: dict[str, int] = {}
+
+    def vouch_for_busy_processes() -> None:
+        """A library call that holds the interpreter lock for long silences the heartbeat, though all is well."""
+        nonlocal ticks
+        earlier, requests = ticks, list(state.active_requests)
+        ticks = {request.id: processor_ticks(request.worker_pid) for request in requests}
+        for request in requests:
+            if request.id in earlier and ticks[request.id] > earlier[request.id]:
+                store.vouch(request.args[0], request.id)
+
     def tend(consumer: Any) -> None:
         # Otherwise the pool reports a dead solver process only every five seconds.
         consumer.pool.maintain_pool()
-        reaper.sweep()
         with suppress(StoreUnavailableError):
+            vouch_for_busy_processes()
             store.announce(name, PRESENCE)
+            if store.settings.heartbeat_file:
+                store.settings.heartbeat_file.touch()
+        reaper.sweep()
 
     class Housekeeping(bootsteps.StartStopStep):  # type: ignore[misc]
         """Runs on the event loop while the worker takes messages: a thread would not be safe beside a fork."""

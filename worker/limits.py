@@ -1,4 +1,4 @@
-"""What keeps one job from taking the machine."""
+"""A solver process's use of the machine."""
 
 import resource
 from collections.abc import Iterator
@@ -18,6 +18,15 @@ def limit_memory(limit: int) -> None:
         _, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
         if ceiling == resource.RLIM_INFINITY or allowed < ceiling:
             resource.setrlimit(resource.RLIMIT_DATA, (allowed, ceiling))
+
+
+def processor_ticks(pid: int) -> int:
+    """The processor time that a process has used, or 0 where the system does not say."""
+    try:
+        fields = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()
+    except OSError:
+        return 0
+    return sum(map(int, fields[11:13]))
 
 
 @contextmanager

@@ -70,6 +70,7 @@ class Settings(BaseSettings):
     max_attempts: int = Field(default=3, ge=1)
     store_timeout: float = Field(default=5, gt=0)
 
+    heartbeat_file: Path | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     log_format: Literal["text", "json"] = "text"
 

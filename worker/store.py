@@ -165,6 +165,10 @@ class Store:
         reply = self._call(self._change, "renew", id=job.id, attempt=job.attempts, **vars(report))
         return cast(Verdict, reply.decode())
 
+    def vouch(self, job_id: str, message: str) -> None:
+        """Renew the lease of the attempt that this message started, on its behalf."""
+        self._call(self._change, "vouch", id=job_id, message=message)
+
     def finish(self, job: Job, report: Report, solution: Solution, chunks: Iterable[bytes]) -> bool:
         """End the job with its solution. False if this attempt is no longer the current one."""
         objective = solution.objective
@@ -222,7 +226,7 @@ class Store:
     def concerns(self) -> list[str]:
         """Whatever in the server's configuration could lose a job."""
         with self._reaching():
-            info = cast(dict[str, Any], self._redis.info())
+            info = self._redis.info()
         found = []
         if info.get("maxmemory_policy", "noeviction") != "noeviction":
             found.append("The store may evict jobs: set its maxmemory-policy to noeviction.")
@@ -265,7 +269,8 @@ class Store:
                 if len(pending) == CHUNKS_PER_COMMAND:
                     with self._reaching(), self._redis.pipeline() as batch:
                         batch.hset(key, mapping={str(number): data for number, data in enumerate(pending, staged)})
-                        batch.expire(key, STAGING_TIME).execute()
+                        batch.expire(key, STAGING_TIME)
+                        batch.execute()
                     staged, pending = staged + len(pending), []
                 pending.append(chunk)
             yield staged, pending

@@ -254,6 +254,14 @@ function operations.renew()
   return job.cancelling and 'cancel' or 'continue'
 end
 
+-- The worker's word that a silent attempt is still computing. One that was asked to stop gets no such grace.
+function operations.vouch()
+  local job = load(given.id)
+  if job and job.state == 'running' and job.message == given.message and not job.cancelling then
+    call('ZADD', key('leases'), whole(now + given.lease), job.id)
+  end
+end
+
 function operations.finish()
   local job, staging = current(), key('solution', given.id, given.attempt)
   if not job then

@@ -73,6 +73,16 @@ class JobPage(Outgoing):
     """Null on the last page."""
 
 
+class Event(Outgoing):
+    """One server-sent event."""
+
+    id: str = Field(default_factory=str)
+    event: str = Field(default_factory=str)
+    """`state` or `progress`."""
+    data: str = Field(default_factory=str)
+    """JSON."""
+
+
 class Health(Outgoing):
     """The answer to a probe."""
 

@@ -1,6 +1,5 @@
 """The options on the wire, made from the solver's own so that the two cannot drift."""
 
-import json
 from dataclasses import fields
 from typing import TYPE_CHECKING, Annotated, Any, get_type_hints
 
@@ -34,7 +33,7 @@ def _fields() -> dict[str, Any]:
     for option in fields(options.Options):
         kind, about = types[option.name], dict(option.metadata)
         default = {"time_limit": "the server's", "iteration_limit": "none"}.get(option.name)
-        about["description"] += f" Default: {default or json.dumps(option.default)}."
+        about["description"] += f" Default: {default or str(option.default).lower()}."
         if kind in (int, int | None):
             kind = Annotated[kind, Field(le=LARGEST_INTEGER, **about), BeforeValidator(_whole)]
         elif kind is Algorithm:

@@ -2,6 +2,8 @@ import pytest
 import redis
 
 from tests.servers import RedisServer, Server, store_program
+from worker.settings import Settings
+from worker.store import Store
 
 
 @pytest.fixture(scope="package")
@@ -36,3 +38,10 @@ def redis_server(tmp_path):
     server = RedisServer(tmp_path, store_program())
     yield server
     server.stop()
+
+
+@pytest.fixture
+def store(redis_server):
+    store = Store(Settings(redis_url=redis_server.url))
+    yield store
+    store.close()

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-import redis
 import scipy.sparse as sp
 
 from app.tables import Selection, table_page
@@ -13,29 +12,16 @@ from worker import bundle as bundles
 from worker.codec import pack_problem, pack_solution, unpack_problem, unpack_solution, unpack_start
 from worker.errors import FormatVersionError, StoreFullError, StoreUnavailableError, UnknownJobError
 from worker.job import Request, new_job_id
-from worker.settings import Settings
-from worker.store import Report, Store
+from worker.store import Report
 
 REQUEST = Request(
-    name="", priority="normal", parent_id=None, sense="minimize", size={}, options={"time_limit": 1}, warnings=[]
+    name="", priority="normal", parent_id=None, sense="minimize", size={}, options={"time_limit": 60}, warnings=[]
 )
 
 
-@pytest.fixture
-def store(redis_server):
-    store = Store(Settings(redis_url=redis_server.url))
-    yield store
-    store.close()
-
-
-@pytest.fixture
-def raw(redis_server):
-    with redis.Redis.from_url(redis_server.url) as connection:
-        yield connection
-
-
-def add(store, problem=None):
-    return store.submit(new_job_id(), "tenant", REQUEST, pack_problem(problem or Problem([1.0])), None)
+def add(store, problem=None, **options):
+    request = replace(REQUEST, options=REQUEST.options | options)
+    return store.submit(new_job_id(), "tenant", request, pack_problem(problem or Problem([1.0])), None)
 
 
 def finish(store, job, objective, variables=1):

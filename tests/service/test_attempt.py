@@ -1,0 +1,103 @@
+"""An attempt around a solver that misbehaves, on a real store."""
+
+import subprocess
+import sys
+
+import pytest
+
+import solver
+from tests.servers import environment, eventually
+from tests.service.test_store import add
+from worker.attempt import Attempt
+
+HANGING = """
+import sys, time
+import solver
+from worker import attempt, settings, store
+
+solver.solve = lambda *arguments, **keywords: time.sleep(600)
+attempt.STOPPING_TIME = 0.1
+jobs = store.Store(settings.Settings())
+attempt.Attempt(jobs, *jobs.claim(sys.argv[1], "message"), shutting_down=bool).run()
+"""
+
+SILENT = """
+import sys, time
+import solver
+from app.cli import main
+
+solve = solver.solve
+
+def solve_after_holding_the_lock(*arguments, **keywords):
+    end = time.monotonic() + 7
+    sys.setswitchinterval(1000)
+    while time.monotonic() < end:
+        pass
+    sys.setswitchinterval(0.005)
+    return solve(*arguments, **keywords)
+
+solver.solve = solve_after_holding_the_lock
+main(["worker", "--workers", "1"])
+"""
+
+
+def attempt(store, job):
+    Attempt(store, *store.claim(job.id, "message"), shutting_down=bool).run()
+    return store.job(job.id, job.tenant)
+
+
+@pytest.mark.parametrize(("error", "words"), [(MemoryError(), "out of memory"), (KeyError("private"), "(KeyError)")])
+def test_an_exception_fails_the_job_at_once(store, monkeypatch, error, words):
+    def broken(*_, log, **__):
+        log("so far so good")
+        raise error
+
+    monkeypatch.setattr(solver, "solve", broken)
+    job = attempt(store, add(store))
+    assert (job.state, job.attempts) == ("failed", 1)
+    assert words in job.error
+    assert "private" not in job.error
+    assert b"so far so good" in store.log(job)
+
+
+def test_a_solution_found_while_the_store_is_down_is_kept(store, redis_server, monkeypatch):
+    solve, finish = solver.solve, store.finish
+
+    def solve_as_the_store_dies(*arguments, **keywords):
+        redis_server.stop()
+        return solve(*arguments, **keywords)
+
+    def finish_then_restart(*arguments):
+        try:
+            return finish(*arguments)
+        finally:
+            if redis_server.process.poll() is not None:
+                redis_server.start()
+
+    monkeypatch.setattr(solver, "solve", solve_as_the_store_dies)
+    monkeypatch.setattr(store, "finish", finish_then_restart)
+    job = attempt(store, add(store))
+    assert (job.state, job.status, job.attempts) == ("succeeded", "optimal", 1)
+
+
+def test_a_solver_that_never_returns_is_ended(store, redis_server):
+    job = add(store, time_limit=0.1)
+    result = subprocess.run(
+        [sys.executable, "-c", HANGING, job.id], env=environment(redis_url=redis_server.url), timeout=60
+    )
+    assert result.returncode == 1
+    assert "did not stop" in store.job(job.id, job.tenant).error
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux shows another process's time")
+def test_a_solver_that_holds_the_interpreter_lock_keeps_its_lease(store, redis_server):
+    job = add(store)
+    with subprocess.Popen(
+        [sys.executable, "-c", SILENT], env=environment(redis_url=redis_server.url, lease=4)
+    ) as worker:
+        try:
+            eventually(lambda: store.job(job.id, job.tenant).finished)
+        finally:
+            worker.terminate()
+    job = store.job(job.id, job.tenant)
+    assert (job.state, job.attempts) == ("succeeded", 1)
