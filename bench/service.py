@@ -1,0 +1,216 @@
+"""What the service adds to a solve, and how it holds up under load. Each figure stands beside a baseline.
+
+python -m bench.service [overhead] [load] [stored] [memory] [upload]
+"""
+
+import argparse
+import http.client
+import json
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import redis
+
+from app.schemas.examples import JOBS
+from bench.bare_task import bare_task
+from bench.report import table
+from solver import Problem
+from tests.servers import Server, environment, eventually
+from worker.codec import pack_problem
+from worker.job import new_job_id
+from worker.settings import Settings
+from worker.store import ANONYMOUS, Store
+
+SMALL = json.dumps(JOBS["named"]["value"]).encode()
+CLIENTS = 8
+
+# What is measured, the baseline, our figure, and the goal for their ratio.
+Row = tuple[str, float, float, str]
+
+
+class Client:
+    """Far lighter than httpx, which on a small machine would be much of what is measured."""
+
+    def __init__(self, server: Server) -> None:
+        self.connection = http.client.HTTPConnection("127.0.0.1", server.settings["port"], timeout=300)
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def ask(self, path: str, body: bytes | None = None, status: int = 200) -> bytes:
+        self.connection.request("GET" if body is None else "POST", path, body)
+        response = self.connection.getresponse()
+        content = response.read()
+        if response.status != status:
+            raise RuntimeError(f"{path}: {response.status} {content[:300]!r}")
+        return content
+
+    def submit(self, body: bytes = SMALL) -> str:
+        return str(json.loads(self.ask("/v1/jobs", body, 202))["id"])
+
+    def solve(self) -> None:
+        if json.loads(self.ask("/v1/jobs?wait=60", SMALL))["solution"]["objective"] != 36:
+            raise RuntimeError("the answer is wrong")
+
+
+def milliseconds(action: Callable[[], object], times: int = 1) -> list[float]:
+    taken = []
+    for _ in range(times):
+        start = time.perf_counter()
+        action()
+        taken.append(1000 * (time.perf_counter() - start))
+    return taken
+
+
+def median(action: Callable[[], object], times: int = 300) -> float:
+    milliseconds(action, times // 10)
+    return float(np.median(milliseconds(action, times)))
+
+
+def solve_many(server: Server, jobs: int) -> None:
+    def share(_: int) -> None:
+        with closing(Client(server)) as client:
+            milliseconds(client.solve, jobs // CLIENTS)
+
+    with ThreadPoolExecutor(CLIENTS) as threads:
+        list(threads.map(share, range(CLIENTS)))
+
+
+def large_body(nonzeros: int) -> bytes:
+    """Rows of 1,000 coefficients, at about 13 bytes each."""
+    rows = nonzeros // 1000
+    index, value = ",".join(map(str, range(1000))), ",".join(["1.234567"] * 1000)
+    matrix = f'"start":{list(range(0, nonzeros + 1, 1000))},"index":[{",".join([index] * rows)}]'
+    matrix += f',"value":[{",".join([value] * rows)}]'
+    return f'{{"problem":{{"objective":{[1] * 1000},"matrix":{{"format":"csr",{matrix}}}}}}}'.encode()
+
+
+def overhead(folder: Path) -> Iterator[Row]:
+    """Against a bare Celery task on the same store, with two processes each."""
+    jobs = 1000
+    with Server(folder, embedded=True) as server, closing(Client(server)) as client:
+        path = server.store_url.removeprefix("unix://")
+        task, command = bare_task(path), [sys.executable, "-W", "ignore", "-m", "bench.bare_task", path]
+        with subprocess.Popen(command, env=environment(), stdout=subprocess.DEVNULL) as worker:
+            try:
+                latency = median(lambda: task.delay().get(timeout=60))
+                (batch,) = milliseconds(lambda: [sent.get(timeout=60) for sent in [task.delay() for _ in range(jobs)]])
+            finally:
+                worker.terminate()
+        yield "Median latency, ms: bare task, small LP", latency, median(client.solve), "at most 5"
+        (ours,) = milliseconds(lambda: solve_many(server, jobs))
+        yield "Jobs a second: bare task, small LP", 1000 * jobs / batch, 1000 * jobs / ours, "at least 0.25"
+
+
+def load(folder: Path) -> Iterator[Row]:
+    """There is no worker, so the waits stay open and nothing but the API is measured."""
+    body = large_body(8_000_000)
+    with Server(folder, embedded=True, workers=0) as server, ExitStack() as connections:
+        client, uploader = (connections.enter_context(closing(Client(server))) for _ in range(2))
+        ids = [client.submit() for _ in range(500)]
+
+        def poll() -> None:
+            client.ask(f"/v1/jobs/{ids[0]}")
+
+        idle = milliseconds(poll, 3300)[300:]
+        for number, job_id in enumerate(ids):
+            waiter = connections.enter_context(socket.create_connection(("127.0.0.1", server.settings["port"])))
+            path = f"/v1/jobs/{job_id}" + ("/events" if number % 2 else "?wait=60")
+            waiter.sendall(f"GET {path} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode())
+        time.sleep(1)
+        loaded: list[float] = []
+        with ThreadPoolExecutor(1) as thread:
+            uploads = thread.submit(lambda: [uploader.submit(body) for _ in range(3)])
+            while not uploads.done():
+                loaded += milliseconds(poll)
+            uploads.result()
+    what = f"99th percentile of a poll, ms: idle, with 500 waits and {len(body) / 1e6:.0f} MB uploads"
+    yield what, float(np.percentile(idle, 99)), float(np.percentile(loaded, 99)), "at most 10"
+
+
+def stored(folder: Path) -> Iterator[Row]:
+    with Server(folder, embedded=True, workers=0) as server, closing(Client(server)) as client:
+        job_id = [client.submit() for _ in range(100)][50]
+        paths = {"Poll": f"/v1/jobs/{job_id}", "List": "/v1/jobs", "List by state": "/v1/jobs?state=queued"}
+
+        def measure() -> list[float]:
+            return [median(lambda path=path: client.ask(path)) for path in paths.values()]  # type: ignore[misc]
+
+        few = measure()
+        # Filled directly, and without waiting for the disk, only to save time.
+        with closing(Store(Settings.model_validate({"redis_url": server.store_url}))) as store:
+            request, problem = store.job(job_id, ANONYMOUS).request, list(pack_problem(Problem([1.0])))
+            with redis.Redis.from_url(server.store_url) as raw:
+                raw.config_set("appendfsync", "no")
+                for _ in range(100_000 - 100):
+                    store.submit(new_job_id(), ANONYMOUS, request, problem, None)
+                raw.config_set("appendfsync", "always")
+                eventually(lambda: not raw.info()["aof_rewrite_in_progress"])
+        for name, before, after in zip(paths, few, measure(), strict=True):
+            yield f"{name}, ms: 100 stored jobs, 100,000", before, after, "about 1"
+
+
+def memory(folder: Path) -> Iterator[Row]:
+    """Jobs expire after a second here, since the store is meant to grow with those that it keeps."""
+    with Server(folder, embedded=True, retention=1) as server, redis.Redis.from_url(server.store_url) as raw:
+
+        def after(jobs: int) -> dict[str, float]:
+            solve_many(server, jobs)
+            eventually(lambda: not server.client.get("/v1/jobs").json()["jobs"])
+            solvers = {line["pid"] for line in server.records(attempt=1)}
+            groups = {"API": {server.pid("api")}, "Worker": {server.pid("worker")}, "Solver processes": solvers}
+            sizes = {name: sum(_megabytes(pid, "VmRSS") for pid in pids) for name, pids in groups.items()}
+            return sizes | {"Store's data": raw.info()["used_memory"] / 1e6}
+
+        early, late = after(1000), after(10_000)
+    for name in early:
+        yield f"{name}, MB: after 1,000 jobs, after 10,000 more", early[name], late[name], "about 1"
+
+
+def upload(folder: Path) -> Iterator[Row]:
+    figures: list[tuple[float, float]] = []
+    for nonzeros in (10**6, 10**7):
+        body = large_body(nonzeros)
+        with Server(folder / str(nonzeros), embedded=True, workers=0) as server, closing(Client(server)) as client:
+            # Just large enough to start the helper process.
+            client.submit(large_body(210_000))
+            helper = server.records(role="helper")[0]["pid"]
+            before = _megabytes(helper, "VmRSS")
+            (taken,) = milliseconds(lambda: client.submit(body))  # noqa: B023
+            figures.append((taken, _megabytes(helper, "VmHWM") - before))
+    for what, small, large in zip(("Time to 202, ms", "Peak memory, MB"), *figures, strict=True):
+        yield f"{what}: JSON of 1 million nonzeros, 10 million", small, large, "about 10"
+
+
+def _megabytes(pid: int, field: str) -> float:
+    """Linux only."""
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return next(int(line.split()[1]) for line in lines if line.startswith(field)) * 1024 / 1e6
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (overhead, load, stored, memory, upload)}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
+    chosen = parser.parse_args().parts or list(parts)
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"there is no part {min(unknown)}")
+    rows: list[tuple[Any, ...]] = [("Measure", "Baseline", "Measured", "Ratio", "Goal")]
+    for name in chosen:
+        with tempfile.TemporaryDirectory() as folder:
+            for what, baseline, measured, goal in parts[name](Path(folder)):
+                rows.append((what, f"{baseline:.4g}", f"{measured:.4g}", f"{measured / baseline:.2f}", goal))
+    print(table(rows))
+
+
+if __name__ == "__main__":
+    main()
