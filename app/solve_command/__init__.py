@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--log", action="store_true", help="Print the solver's log on standard error.")
     group = parser.add_argument_group("solver options")
     for option in fields(Options):
-        default = {True: "on", False: "off"}[option.default] if option.type is bool else option.default
+        default = ("on" if option.default else "off") if option.type is bool else option.default
         about = option.metadata["description"] + ("" if default is None else f" Default: {default}.")
         # A flag that is left out stays unset, and so does not override the options in a JSON request.
         group.add_argument(_flag(option.name), default=argparse.SUPPRESS, help=about, **_parsing(option.type))

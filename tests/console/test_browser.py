@@ -223,6 +223,15 @@ def test_a_conflict_is_readable_and_can_be_relaxed(page, server):
     expect_verdict(page, "Optimal", "3020")
 
 
+def test_a_long_conflict_is_paged_and_its_terms_unfold(page, server):
+    open_job(page, server, problem={"form": "scipy", "c": [0] * 30, "A_ub": [[2] * 30], "b_ub": [-1]})
+    conflict = card(page, "Conflict")
+    button(conflict, "22 more terms").click()
+    expect(conflict.get_by_role("listitem").first.locator("var")).to_have_count(30)
+    button(conflict, "Next").click()
+    expect(conflict.locator("var")).to_have_text([f"x{index}" for index in range(19, 30)])
+
+
 def test_a_what_if_is_solved_as_a_revision(page, server):
     parent = open_job(page, server, "bakery.lp")
     page.get_by_label("Cost of scones").fill("a lot")
@@ -332,9 +341,11 @@ def test_every_view_fits_a_phone_and_follows_the_colour_scheme(page, server):
 
 
 def test_the_reference_runs_its_examples_without_any_other_host(page, keyed_server):
-    def execute(operation):
+    def execute(operation, file=None):
         block = page.locator(f".opblock[id$='-{operation}']")
         block.locator(".opblock-summary-method").click()
+        if file:
+            block.locator("input[type=file]").set_input_files(file)
         with page.expect_response(re.compile("/v1/jobs")) as response:
             button(block, "Execute").click()
         expect(block.locator(".live-responses-table")).to_be_visible()
@@ -353,4 +364,5 @@ def test_the_reference_runs_its_examples_without_any_other_host(page, keyed_serv
     keyed_server.client.get(f"/v1/jobs/{job['id']}?wait=60", headers={"Authorization": f"Bearer {KEY}"})
     assert execute("get_solution").json()["status"] == "optimal"
     assert execute("create_revision").json()["parent_id"] == job["id"]
+    assert execute("create_job_from_file", EXAMPLES / "bakery.lp").json()["size"]["variables"] == 4
     assert [address for address in addresses if not address.startswith((keyed_server.url, "data:"))] == []

@@ -6,17 +6,20 @@ import { count, number, plural } from "./format.js";
 import { Pager } from "./pager.js";
 
 const PAGE_SIZE = 20;
-const MOST_TERMS = 12;
+const MOST_TERMS = 8;
+const MORE_TERMS = 200;
 
-function expression(terms) {
+function expression(terms, most = MOST_TERMS) {
   const entries = Object.entries(terms);
-  const written = entries.slice(0, MOST_TERMS).map(([name, coefficient], position) => [
+  const written = entries.slice(0, most).map(([name, coefficient], position) => [
     coefficient < 0 ? (position ? " − " : "−") : position ? " + " : "",
     Math.abs(coefficient) === 1 ? "" : `${number(Math.abs(coefficient))}\u00a0`,
     html("var", null, name),
   ]);
-  const rest = entries.length - MOST_TERMS;
-  return entries.length ? [written, rest > 0 && html("span.muted", null, ` + ${plural(rest, "more term")}`)] : "0";
+  const showMore = () => sum.replaceWith(expression(terms, most + MORE_TERMS));
+  const rest = entries.length > most && [" + ", html("button.link", { onclick: showMore }, plural(entries.length - most, "more term"))];
+  const sum = html("span", null, entries.length ? [written, rest] : "0");
+  return sum;
 }
 
 function inequality({ kind, side }, row, changes) {
@@ -28,7 +31,7 @@ function inequality({ kind, side }, row, changes) {
     html(
       "div.inequality",
       null,
-      html("span", null, expression(row.terms ?? { [row.name]: 1 })),
+      expression(row.terms ?? { [row.name]: 1 }),
       side === "both" ? [limit("lower"), "and", limit("upper")] : limit(side),
     ),
   );

@@ -12,12 +12,17 @@ const REFRESH_MILLISECONDS = 1500;
 const COLUMNS = [
   ["Name", ".name", (job) => html("a", { href: jobAddress(job.id) }, jobName(job))],
   ["Status", "", badge],
-  ["Objective", ".number.roomy", (job) => number(job.state === "running" ? job.progress?.objective : job.objective, 10)],
+  ["Objective", ".number.roomy", objective],
   ["Variables", ".number.wide", (job) => count(job.size.variables)],
   ["Constraints", ".number.wide", (job) => count(job.size.constraints)],
   ["Time", ".number.wide", runningTime],
   ["Submitted", ".number.wide", (job) => moment(job.created_at)],
 ];
+
+function objective(job) {
+  if (job.status === "optimal") return number(job.objective, 10);
+  return html("span.muted", null, number(job.state === "running" ? job.progress?.objective : job.objective, 10));
+}
 
 function runningTime(job) {
   if (job.state === "running" && job.progress) return duration(job.progress.elapsed);

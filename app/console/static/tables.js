@@ -9,13 +9,21 @@ const PAGE_SIZE = 20;
 const TYPING_MILLISECONDS = 200;
 const BASIS = { basic: "Basic", lower: "At lower", upper: "At upper", free: "Free" };
 
+// Rounding leaves specks of about this size where a value is zero. The exact value is in the cell's title.
+const SPECK = 1e-11;
+
+function rounded(value) {
+  if (Math.abs(value) >= SPECK) return html("span", { title: value }, number(value));
+  return html("span.muted", { title: value }, value ? "≈ 0" : number(value));
+}
+
 // A column is left out when no row of the page has a value for it.
 const figure = (label, field, about, classes = "") => ({
   label,
   about,
   classes: `.number${classes}`,
   shown: (rows) => rows.some((row) => row[field] != null),
-  cell: (row) => html(row[field] ? "span" : "span.muted", { title: row[field] }, number(row[field])),
+  cell: (row) => rounded(row[field]),
 });
 const editable = (label, field) => ({
   label,

@@ -49,7 +49,6 @@ function difference(job, parent) {
 export function verdictCard(job, solution, parent) {
   const { label, tone } = outcome(job);
   const message = solution?.message ?? job.error ?? "The job was cancelled before it had an answer.";
-  const objective = job.objective != null && job.status !== "unbounded" && job.status !== "infeasible";
   return html(
     `section.card.verdict.${tone}`,
     { "aria-label": "Verdict" },
@@ -60,7 +59,7 @@ export function verdictCard(job, solution, parent) {
         "div.headline",
         null,
         html("h2", null, label),
-        objective && html("span.objective", { title: `Objective ${job.objective}` }, number(job.objective, 12)),
+        job.status === "optimal" && html("span.objective", { title: `Objective ${job.objective}` }, number(job.objective, 12)),
         difference(job, parent),
       ),
       html("p", null, message),
