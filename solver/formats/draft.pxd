@@ -31,6 +31,7 @@ cdef class Draft(Scanner):
     cdef double constant
     cdef bint maximize, relax_integrality
 
+    cdef int find_column(self, Span name) noexcept nogil
     cdef int column_named(self, Span name) except -1 nogil
     cdef int add_row(self, Py_ssize_t place, int tag) except -1 nogil
     cdef int add_entry(self, Py_ssize_t place, int row, int column, double value) except -1 nogil

@@ -29,6 +29,9 @@ cdef class Draft(Scanner):
         self.entry_column = np.zeros(4096, np.int32)
         self.entry_value = np.zeros(4096)
 
+    cdef int find_column(self, Span name) noexcept nogil:
+        return self.column_names.find(&self.text[name.start], name.end - name.start)
+
     cdef int column_named(self, Span name) except -1 nogil:
         """Return the column of this name. A new one has no cost and lies in [0, inf)."""
         cdef int known = self.column_names.count
@@ -83,7 +86,7 @@ cdef class Draft(Scanner):
 
     cdef int check_sides(self, Span span, double lower, double upper) except -1 nogil:
         if not widened(lower) < INFINITY:
-            self.refuse(span, "{} makes a lower bound plus infinity, which nothing can reach (1e20 or more is infinite)")
+            self.refuse(span, "{} makes a lower bound plus infinity, which nothing can reach (1e20 is infinite)")
         if not widened(upper) > -INFINITY:
             self.refuse(span, "{} makes an upper bound minus infinity, which nothing can reach (-1e20 is infinite)")
         return 0
@@ -107,8 +110,8 @@ cdef class Draft(Scanner):
         """Return a different name for each row, whose tag is the number of its label or -1. None if no row has one."""
         if labels.count == 0:
             return None
-        given = labels.as_list()
-        return distinct_names([given[tag] if tag >= 0 else None for tag in self.rows.base["tag"][: self.row_count]], "c")
+        given, tags = labels.as_list(), self.rows.base["tag"][: self.row_count].tolist()
+        return distinct_names([given[tag] if tag >= 0 else None for tag in tags], "c")
 
     cdef problem(self, row_names, str name):
         columns = self.columns.base[: self.column_names.count]

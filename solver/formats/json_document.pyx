@@ -239,8 +239,9 @@ cdef class Document(Scanner):
                 place += 1
             if place - first == 8 and memcmp(word, b"Infinity", 8) == 0:
                 return place
-            if first == start and place - first == 4 and (memcmp(word, b"null", 4) == 0 or memcmp(word, b"true", 4) == 0):
-                return place
+            if first == start and place - first == 4:
+                if memcmp(word, b"null", 4) == 0 or memcmp(word, b"true", 4) == 0:
+                    return place
             if first == start and place - first == 5 and memcmp(word, b"false", 5) == 0:
                 return place
             if self.spells(Span(first, place), "nan"):

@@ -176,7 +176,7 @@ cdef class Values(Draft):
                     item = self.add_dense_entry(item, row % columns, columns)
         return self.row_count - before
 
-    cdef inline Py_ssize_t add_dense_entry(self, Py_ssize_t place, Py_ssize_t column, Py_ssize_t columns) except -1 nogil:
+    cdef Py_ssize_t add_dense_entry(self, Py_ssize_t place, Py_ssize_t column, Py_ssize_t columns) except -1 nogil:
         cdef Py_ssize_t after = self.read_value(place, FINITE)
         if column < columns:
             self.add_entry(place, self.row_count - 1, <int>column, self.value)

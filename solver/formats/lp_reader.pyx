@@ -77,9 +77,8 @@ cdef class LpReader(Tokens):
                     self.read_bound()
                 else:
                     self.read_integer()
-            keyword = self.token.span
-            if self.section > BOUNDS and self.column_names.find(&self.text[keyword.start], keyword.end - keyword.start) >= 0:
-                self.warn(keyword, "{} starts its line, so it is read as a keyword and not as the variable of that name")
+            if self.section > BOUNDS and self.find_column(self.token.span) >= 0:
+                self.warn(self.token.span, "{} starts its line, so it is read as a keyword and not as the variable")
         if self.token.kind == END_OF_TEXT:
             return self.warn(self.token.span, "the file has no End; check that it is not cut off")
         return self.check_rest(self.token.after)
@@ -91,7 +90,7 @@ cdef class LpReader(Tokens):
                 place = self.line_end(place)
                 continue
             if c'<' <= self.text[place] <= c'>':
-                self.refuse(Span(place, place), "the model goes on after End; a variable called end cannot start a line")
+                self.refuse(Span(place, place), "the model goes on after End; a variable end cannot start a line")
             if self.text[place] > c' ' and not first:
                 first = place
             place += 1
@@ -108,7 +107,7 @@ cdef class LpReader(Tokens):
             self.section = CONSTRAINTS
             return self.advance()
         if self.token.kind == EQUAL:
-            self.refuse(self.token.span, "the objective holds {}: name it as in `z: 3 x`, and open rows with Subject To")
+            self.refuse(self.token.span, "the objective holds {}: name it as in `z: 3 x`; open rows with Subject To")
         if self.token.kind != KEYWORD and self.token.kind != END_OF_TEXT:
             self.refuse(self.token.span, "{} cannot be part of the objective; is Subject To missing above it?")
         return 0
@@ -188,7 +187,9 @@ cdef class LpReader(Tokens):
             if letter == c'/':
                 slash = place
         if unclosed:
-            self.refuse(name, "{} has an unmatched bracket: multiply brackets out, and keep signs and spaces out of names")
+            self.refuse(name, "{} has an unmatched bracket: multiply out, and keep signs and spaces out of names")
+        if self.starts_with_numeral(name.start):
+            self.refuse(name, "{} starts with a typeset number; write it with the digits 0 to 9")
         if last == c',' or self.text[name.start] == c',':
             self.refuse(name, "{} has a stray comma: give each row and each bound a line of its own")
         if slash and self.scan_number(slash + 1, False) == name.end:
@@ -198,6 +199,12 @@ cdef class LpReader(Tokens):
         elif self.section == BOUNDS:
             self.warn(name, "{} appears only among the bounds; check its spelling")
         return column
+
+    cdef bint starts_with_numeral(self, Py_ssize_t place) noexcept nogil:
+        """Say whether a fraction such as one half, or a full-width digit, is here in UTF-8."""
+        if self.text[place] == 0xC2:
+            return 0xBC <= self.text[place + 1] <= 0xBE
+        return self.text[place] == 0xEF and self.text[place + 1] == 0xBC and 0x90 <= self.text[place + 2] <= 0x99
 
     cdef bint is_limit(self) except -1 nogil:
         """Take a signed number or infinity into `value`. If there is none, only signs are taken."""
@@ -268,6 +275,8 @@ cdef class LpReader(Tokens):
             self.limit_row(row, leading)
         self.read_expression(row, leading != NAME)
         if is_comparison(self.token.kind):
+            if leading != NAME and self.rows[row].tag < 0 and self.line_end(start.start) < self.token.span.start:
+                self.warn(start, "this line and the next are read as one row with two sides; label rows to be sure")
             self.limit_row(row, self.take_trailing_limit(leading))
         elif leading == NAME or not self.token.starts_line or is_comparison(self.previous.kind):
             if self.previous.kind == NAME and self.previous.span.start == start.start and self.token.starts_line:

@@ -130,7 +130,7 @@ cdef class Tokens(Draft):
             self.refuse(self.name_at(start), "{} is neither a number nor a name, which cannot start with a dot")
         if (follower == c',' or follower == c"'") and is_digit(self.text[end + 1]):
             self.refuse(
-                self.name_at(start), "{} is not a number: write a decimal point, not a comma, and no thousands separators"
+                self.name_at(start), "{} is not a number: write a decimal point, and no commas or other separators"
             )
         if follower == c'/' and self.text[end + 1] != c'/' and self.text[end + 1] != c'*':
             self.refuse(self.name_at(start), "{} is a fraction; write it as a decimal number")

@@ -14,7 +14,7 @@ _BRACKETS = str.maketrans("[]", "()")
 _FORBIDDEN = re.compile(r"[-+*^<>=:;/\\!\u00b7]|^,|,$")
 # A keyword, or a start that some reader takes for a number's.
 _MISTAKABLE = re.compile(
-    r"(?i)[\d.]|inf|nan|(?:(?:max|min)(?:imi[sz]e|imum)?|subject|such|s\.?t\.?|bounds?|free|end|gen|generals?"
+    r"(?i)[\d.¼½¾]|inf|nan|(?:(?:max|min)(?:imi[sz]e|imum)?|subject|such|s\.?t\.?|bounds?|free|end|gen|generals?"
     r"|integers?|bin|binary|binaries|semis?|sos[12]?|pwl|pwlobj|lazy|user)$"
 )
 

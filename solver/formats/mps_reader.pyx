@@ -279,9 +279,6 @@ cdef class MpsReader(Draft):
     cdef inline int find_row(self, Span name) noexcept nogil:
         return self.row_names.find(&self.text[name.start], name.end - name.start)
 
-    cdef inline int find_column(self, Span name) noexcept nogil:
-        return self.column_names.find(&self.text[name.start], name.end - name.start)
-
     cdef inline bint same(self, Span one, Span other) noexcept nogil:
         cdef Py_ssize_t length = one.end - one.start
         return length == other.end - other.start and memcmp(&self.text[one.start], &self.text[other.start], length) == 0
@@ -317,7 +314,7 @@ cdef class MpsReader(Draft):
             return 0
         for place in range(field.start, field.end):
             if self.text[place] == c',' and is_digit(self.text[place + 1]):
-                self.refuse(field, "{} is not a number: write a decimal point, not a comma, and no thousands separators")
+                self.refuse(field, "{} is not a number: write a decimal point, and no commas or other separators")
         return self.refuse(field, "{} is not a number")
 
     cdef int read_row(self) except -1 nogil:
@@ -345,6 +342,7 @@ cdef class MpsReader(Draft):
 
     cdef int read_entries(self) except -1 nogil:
         cdef Span name = self.fields[0]
+        cdef Py_ssize_t length = name.end - name.start
         cdef int pair, row
         if self.field_count >= 3 and self.is_marker():
             return self.read_marker(self.fields[self.field_count - 1])
@@ -352,7 +350,7 @@ cdef class MpsReader(Draft):
         if name.start == name.end:
             if self.column < 0:
                 self.refuse(name, "the first column has no name")
-        elif self.column < 0 or not self.column_names.matches(self.column, &self.text[name.start], name.end - name.start):
+        elif self.column < 0 or not self.column_names.matches(self.column, &self.text[name.start], length):
             self.column += 1
             if self.column_named(name) != self.column:
                 self.refuse(name, "the column {} resumes after another; keep a column's entries together")
@@ -450,7 +448,7 @@ cdef class MpsReader(Draft):
         if not valued and not self.spells(kind, "fr mi pl bv"):
             self.refuse(kind, "a bound's type is LO, UP, FX, FR, MI, PL, BV, LI or UI, not {}")
         if not 2 + valued <= self.field_count <= 4:
-            self.refuse(kind, "a bound holds its type {}, an optional set, a column and, if the type needs one, a value")
+            self.refuse(kind, "a bound holds its type {}, an optional set, a column and, for most types, a value")
         named = self.field_count == 4
         if self.field_count == 3:
             if not valued:

@@ -13,7 +13,7 @@ def model(rows="", rest="", objective="x + y"):
 def test_a_whole_model():
     problem = read(
         b"\\Problem name: plan\nMAXIMISE profit: 2 + 3 x(1,2) - -2e1y + x(1,2) \\ comment\n + 3\nsuch that\n"
-        b" a: x(1,2)+2*y=<4\n 1 <= x(1,2)\n - y <= 5\n 1c: y == 2\nbounds\n y free\n 3 >= x(1,2) >= -inf\nbin\nend"
+        b" a: x(1,2)+2*y=<4\n 1 <= x(1,2) - y <= 5\n 1c: y == 2\nbounds\n y free\n 3 >= x(1,2) >= -inf\nbin\nend"
     )
     assert summary(problem) == {
         "sense": "maximize",
@@ -87,6 +87,7 @@ def test_relaxed_integers():
         (model(rest="Bounds\n x <= -2"), "line 6: 'x' has a negative upper bound"),
         (model(rest="Bounds\n X <= 2"), "line 6: 'X' appears only among the bounds"),
         (model(rest="Bounds:\n x >= -2"), "line 5: 'Bounds' has a colon"),
+        (model("1 <= x\n - y <= 4"), "line 4: this line and the next"),
         (model("x/2 <= 4"), "line 4: 'x/2' is read as a name"),
         (model("x² <= 4"), "line 4: 'x²' is read as a name"),
         (model("gen <= 4", "Binaries\n gen"), "line 6: 'gen' starts its line"),
@@ -106,6 +107,8 @@ def test_warnings(text, warning):
         (model("x <= 4,5"), 4, "comma"),
         (model("x <= 1 000"), 4, "one number"),
         (model("1.000.000 x <= 4"), 4, "neither a number nor a name"),
+        (model("½x <= 4"), 4, "digits"),
+        (model("\uff12x <= 4"), 4, "digits"),
         (model("3/4x <= 4"), 4, "fraction"),
         (model("2(x + y) <= 4"), 4, "bracket"),
         (model("x, y >= 0"), 4, "comma"),

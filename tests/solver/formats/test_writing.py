@@ -15,7 +15,7 @@ AWKWARD_NAMES = [
     *("a b", "a_b", "a\tb", "a\nEnd", " ", "1st", ".5", "e1", "inf", "nano", "free", "end", "st", "Bounds", "max"),
     *("RHS", "NAME", "BOUND", "'MARKER'", "$x", "*x", "x[1]", "x(1)", "x(", "a-b", "a+b", "a:b", "a<=b", "a;", "a\\b"),
     *("x/2", "x^2", "a,", "é", "a\u00a0b", "a\u2212b", "a≤b", "\ufeff", "x" * 300, "x" * 301, "(" + "y" * 300 + ")"),
-    *("objective", "c0", "c0_upper", '"quoted"', "=1+1", "subject", "to", "a!", "e\u0301", "Infinity"),
+    *("objective", "c0", "c0_upper", '"quoted"', "=1+1", "subject", "to", "a!", "½", "\uff12x", "e\u0301", "Infinity"),
 ]
 
 
