@@ -24,11 +24,15 @@ Kind = Literal["normal equations", "dense columns", "augmented system"]
 # A dense column has this many entries at least, and this many times the mean of the columns shorter than it.
 DENSE_LENGTH = 30
 DENSE_RATIO = 8.0
+# Half that ratio is enough for a column with entries in this share of the rows.
+FULL_SHARE = 0.2
 # The border is factorised as a dense block, so it must be small beside the rows.
 DENSE_SHARE = 0.25
 # Work, in the unit of `Symbolic.work`, of an iteration's passes over each nonzero and each column.
 NONZERO_COST = 10.0
 COLUMN_COST = 50.0
+# With more columns than rows, the augmented system gains only if the mean entry lies in a column at least this long.
+LONG_COLUMNS = 20.0
 # The work of ordering the augmented system for each nonzero. It is tried if that is under a few iterations' work.
 AUGMENTED_ORDERING_COST = 300.0
 AUGMENTED_PAYBACK = 3.0
@@ -58,8 +62,17 @@ def choose(matrix: SparseMatrix, budget: float, poll: Callable[[], None]) -> For
     lengths = np.diff(matrix.arrays[0])
     by_row = matrix.transposed()
     dense = _dense_columns(lengths, matrix.rows)
+    kind: Kind = "dense columns" if len(dense) else "normal equations"
+    products = _products(lengths, dense)
+    if products < LONG_COLUMNS * matrix.nonzeros and np.count_nonzero(lengths > 1) > matrix.rows:
+        return _formulate(kind, matrix, by_row, dense, budget, poll)
+    # The one that is cheaper to order goes first, and its work bounds the other's ordering.
     ordering_cost = AUGMENTED_ORDERING_COST * matrix.nonzeros
-    best = _formulate("dense columns" if len(dense) else "normal equations", matrix, by_row, dense, budget, poll)
+    if products > ordering_cost:
+        best = augmented(matrix, budget, poll, by_row)
+        budget = min(budget, best.work / AUGMENTED_GAIN) if best else budget
+        return _formulate(kind, matrix, by_row, dense, budget, poll) or best
+    best = _formulate(kind, matrix, by_row, dense, budget, poll)
     if ordering_cost < AUGMENTED_PAYBACK * (best.work if best else budget):
         best = augmented(matrix, AUGMENTED_GAIN * best.work if best else budget, poll, by_row) or best
     return best
@@ -88,6 +101,13 @@ def _vector_work(matrix: SparseMatrix) -> float:
     return NONZERO_COST * matrix.nonzeros + COLUMN_COST * matrix.columns
 
 
+def _products(lengths: Indices, kept: Indices) -> float:
+    """The pairs of entries in the eliminated columns."""
+    eliminated = lengths.astype(np.float64)
+    eliminated[kept] = 0.0
+    return float(eliminated @ eliminated)
+
+
 def _dense_columns(lengths: Indices, rows: int) -> Indices:
     """The columns beyond the shortest length that stands well above the mean of what is left."""
     none = np.empty(0, np.int32)
@@ -103,16 +123,15 @@ def _dense_columns(lengths: Indices, rows: int) -> Indices:
     border = columns.sum() - shorter
     # A kept column costs about a row of the factor, and an eliminated one a clique.
     worthwhile = length * length > 2.0 * rows
-    fits = (length >= DENSE_LENGTH) & (length >= DENSE_RATIO * mean) & (border <= DENSE_SHARE * rows) & worthwhile
+    ratio = np.where(length >= FULL_SHARE * rows, 0.5 * DENSE_RATIO, DENSE_RATIO)
+    fits = (length >= DENSE_LENGTH) & (length >= ratio * mean) & (border <= DENSE_SHARE * rows) & worthwhile
     return np.flatnonzero(lengths >= length[fits][0]).astype(np.int32) if fits.any() else none
 
 
 def _formulate(
     kind: Kind, matrix: SparseMatrix, by_row: SparseMatrix, kept: Indices, budget: float, poll: Callable[[], None]
 ) -> Formulation | None:
-    lengths = np.diff(matrix.arrays[0]).astype(np.float64)
-    lengths[kept] = 0.0
-    products = float(lengths @ lengths)
+    products = _products(np.diff(matrix.arrays[0]), kept)
     work = _vector_work(matrix) + 0.5 * products
     if work > budget:
         return None

@@ -8,6 +8,7 @@ from solver.interior.point import Vectors
 from solver.interior.standard_form import StandardForm
 from solver.interior.step import Stepper
 from solver.interior.system import NewtonSystem
+from solver.interior.watch import Watch
 from solver.model import Model, Result
 from solver.monitor import Monitor
 from solver.options import Options
@@ -16,19 +17,18 @@ from solver.solution import Status
 PHASE = "interior-point"
 # By default it aims at this share of the smaller of the options' tolerances, and settles for all of it on a stall.
 TOLERANCE_SHARE = 0.1
-# The method has stalled after this many iterations in which neither the error nor mu fell to this share of its best.
-PATIENCE = 12
-PROGRESS = 0.8
-# Near the end, where only rounding error can hold it up, fewer are enough to tell.
-NEAR_ERROR = 1e-6
-NEAR_PATIENCE = 4
-MOST_ITERATIONS = 300
-# It diverges when mu has grown this much from its least.
-DIVERGENCE = 1e8
 # Duals scaled to a largest entry of one are a Farkas vector if they lean on no infinite bound by more than this.
 FARKAS_NOISE = 1e-11
 # The dense columns' formula has failed when a direction misses its equations by this multiple of what is harmless.
 LARGE_MISS = 1e3
+# A miss this large means that the factorisation broke down. It is repeated, each time with more regularisation.
+USELESS_MISS = 1e4
+RETRIES = 2
+BOOST = 30.0
+# A centrality corrector is allowed for every so many solves that an iteration costs without any.
+SOLVES_PER_CORRECTOR = 2.5
+FEWEST_CORRECTORS = 1
+MOST_CORRECTORS = 6
 
 
 class _StoppedError(Exception):
@@ -111,43 +111,40 @@ class InteriorPoint:
         """The dearer a factorisation is beside a solve, the more solves are worth trying with it."""
         matrix = self._form.matrix
         solve_work = chosen.symbolic.entries * 0.6 + 2.0 * matrix.nonzeros + 10.0 * matrix.columns + 1.0
-        return min(max(int(chosen.work / solve_work / 3.0), 1), 6)
+        return min(max(int(chosen.work / solve_work / SOLVES_PER_CORRECTOR), FEWEST_CORRECTORS), MOST_CORRECTORS)
 
     def _iterate(self, stepper: Stepper, tolerance: float) -> Status:
         residuals = stepper.residuals
-        least_mu = mark_error = mark_primal = mark_mu = math.inf
-        idle = 0
+        watch = Watch(tolerance)
         while True:
-            error = residuals.error
-            if error < self.error:
-                self.error = error
+            if residuals.error < self.error:
+                self.error = residuals.error
                 self._best.assign(stepper.point)
-            if error <= tolerance:
+            if residuals.error <= tolerance:
                 return "optimal"
             if self._proves_infeasible(stepper):
                 return "infeasible"
-            idle += 1
-            if error < PROGRESS * mark_error:
-                mark_error, idle = error, 0
-            if residuals.gap > tolerance and residuals.mu < PROGRESS * mark_mu and self.error > NEAR_ERROR:
-                mark_mu, idle = residuals.mu, 0
-            if residuals.primal_error > NEAR_ERROR and residuals.primal_norm < PROGRESS * mark_primal:
-                mark_primal, idle = residuals.primal_norm, 0
-            least_mu = min(least_mu, residuals.mu)
-            stalled = idle >= (NEAR_PATIENCE if self.error < NEAR_ERROR else PATIENCE)
-            diverged = not (math.isfinite(error) and residuals.mu <= DIVERGENCE * least_mu)
-            if stalled or diverged or self.iterations >= MOST_ITERATIONS:
-                self.monitor.log(f"Interior point {'diverged' if diverged else 'stalled'} at error {self.error:.1e}")
+            if trouble := watch.trouble(residuals):
+                self.monitor.log(f"Interior point {trouble} with a relative error of {self.error:.1e}")
                 return "imprecise"
             if self.monitor.iterations_left == 0:
                 return "iteration_limit"
             self._poll()
-            stepper.find_direction(tolerance, self._poll)
-            if not stepper.miss < LARGE_MISS and self._fall_back(stepper):
-                stepper.find_direction(tolerance, self._poll)
+            self._find_direction(stepper, tolerance)
             stepper.move()
             self.iterations += 1
             self.monitor.count(PHASE)
+
+    def _find_direction(self, stepper: Stepper, tolerance: float) -> None:
+        stepper.find_direction(tolerance, self._poll)
+        if not stepper.miss < LARGE_MISS and self._fall_back(stepper):
+            stepper.find_direction(tolerance, self._poll)
+        for _ in range(RETRIES):
+            if stepper.miss < USELESS_MISS:
+                break
+            stepper.system.assembly.boost *= BOOST
+            stepper.find_direction(tolerance, self._poll)
+        stepper.system.assembly.boost = 1.0
 
     def _fall_back(self, stepper: Stepper) -> bool:
         """Turn from the dense columns' formula to the augmented system, once."""

@@ -21,7 +21,7 @@ cdef class Residuals:
     cdef int pairs
     cdef double[::1] row, row_scale, upper, column
     cdef readonly double mu, objective, dual_objective, primal_norm, dual_norm, primal_error, dual_error, gap, error
-    cdef readonly double largest_dual, farkas_value, farkas_violation
+    cdef readonly double complementarity, largest_dual, farkas_value, farkas_violation
 
     cpdef measure(self, Vectors point)
     @cython.locals(dual_error=double, primal_error=double, upper_error=double, violation=double, largest=double)

@@ -108,6 +108,7 @@ class Residuals:
         self.dual_norm = dual_square**0.5
         self.primal_error = primal_error + upper_error
         self.dual_error = dual_error
+        self.complementarity = products / (1.0 + abs(objective))
         self.gap = max(abs(objective - dual_objective), products, HIDDEN_GAP_SHARE * hidden) / (1.0 + abs(objective))
         self.error = self.primal_error + self.dual_error + self.gap
         self.largest_dual = largest

@@ -5,7 +5,8 @@ from solver.interior.standard_form cimport StandardForm
 from solver.interior.system cimport NewtonSystem
 
 cdef double FREE_DISTANCE, PROXIMAL, AMBITION, LOW_PRODUCT, HIGH_PRODUCT, WORTHWHILE_GAIN, LONG_ENOUGH
-cdef double BLOCKING_SHARE, SHORTEST_SHARE, LONGEST_SHARE, INEXACTNESS
+cdef double BLOCKING_SHARE, SHORTEST_SHARE, LONGEST_SHARE, INEXACTNESS, POOR_MISS, STIFFEN, RELAX, MOST_STIFFNESS
+cdef double MOST_CENTRING, STUCK_STEP, STUCK_CENTRING, STRETCH
 
 
 @cython.final
@@ -16,6 +17,7 @@ cdef class Stepper:
     cdef readonly double primal_step, dual_step, miss
     cdef StandardForm form
     cdef Vectors trial
+    cdef double proximal, stiffness
     cdef int correctors, boxed, pairs
     cdef double[::1] inverse, dual_inverse, target, trial_target
 
@@ -25,7 +27,7 @@ cdef class Stepper:
     cdef void _shift_inside(self, Vectors point) noexcept nogil
     @cython.locals(primal_step=double, dual_step=double, gain=double)
     cpdef find_direction(self, double tolerance, poll)
-    @cython.locals(distance=double)
+    @cython.locals(distance=double, roots=double, typical=double, proximal=double)
     cdef void _linearise(self, Vectors point) noexcept nogil
     cdef void _solve(self, double[::1] target, Vectors direction) noexcept nogil
     cdef void _set_right_side(self, Vectors point, double[::1] target) noexcept nogil
@@ -33,7 +35,7 @@ cdef class Stepper:
     cdef void _complete(self, Vectors point, double[::1] target, Vectors direction) noexcept nogil
     @cython.locals(primal_step=double, dual_step=double)
     cdef double _mean_product(self, Vectors point, Vectors direction) noexcept nogil
-    @cython.locals(ratio=double)
+    @cython.locals(ratio=double, stuck=bint)
     cdef double _aim(self, Vectors point, Vectors predictor) noexcept nogil
     @cython.locals(primal_step=double, dual_step=double)
     cdef void _recentre(self, Vectors point, Vectors direction, double goal) noexcept nogil

@@ -17,11 +17,18 @@ from solver.interior.point import Residuals, Vectors
 from solver.interior.standard_form import StandardForm
 from solver.interior.system import NewtonSystem
 
-# A free column has no barrier. It gets the curvature of one this many times further from a bound than it is from zero.
-FREE_DISTANCE = 30.0
+# A free column has no barrier. It gets the curvature of one whose bound is this many times its size away.
+FREE_DISTANCE = 10.0
 # Curvature added to every column, as a proximal term: it keeps T finite on an unbounded optimal face.
+# It is relative to the first point's ratio of dual to primal values, and so to the model's units.
 PROXIMAL = 1e-14
-# A corrector aims at steps this much longer, at which it moves the products into this range around their goal.
+# The goal is at most this share of mu: the correctors keep the point central enough, and a low goal saves iterations.
+MOST_CENTRING = 0.08
+# After a step this short, centring matters more.
+STUCK_STEP = 0.03
+STUCK_CENTRING = 0.5
+# A corrector aims at steps so many times and so much longer, and moves the products there into a range around the goal.
+STRETCH = 1.5
 AMBITION = 0.2
 LOW_PRODUCT = 0.1
 HIGH_PRODUCT = 10.0
@@ -29,11 +36,17 @@ HIGH_PRODUCT = 10.0
 WORTHWHILE_GAIN = 0.04
 LONG_ENOUGH = 0.9
 # The blocking pair keeps this share of the mean product, and the step goes between these shares of the way.
-BLOCKING_SHARE = 0.02
+BLOCKING_SHARE = 0.1
 SHORTEST_SHARE = 0.9
 LONGEST_SHARE = 0.999999
 # A direction may miss its equations by this share of the residual that it is to remove.
 INEXACTNESS = 0.01
+# A direction that misses by this multiple of that is poor.
+POOR_MISS = 10.0
+# After a poor direction the artificial curvature grows by this factor, and after a good one it shrinks by this.
+STIFFEN = 10.0
+RELAX = 2.0
+MOST_STIFFNESS = 1e4
 
 
 class Stepper:
@@ -48,7 +61,8 @@ class Stepper:
         self.trial = Vectors(form)
         self.residuals = Residuals(form)
         self.inverse, self.dual_inverse, self.target, self.trial_target = np.zeros((4, self.pairs))
-        self.primal_step = self.dual_step = self.miss = 0.0
+        self.primal_step = self.dual_step = self.stiffness = 1.0
+        self.miss = self.proximal = 0.0
 
     def start(self, poll: Callable[[], None]) -> None:
         """Mehrotra's point: the least-squares solutions of the equations, shifted to be positive and balanced."""
@@ -89,6 +103,7 @@ class Stepper:
             products += (point.primal[k] + primal_shift) * (point.dual[k] + dual_shift)
             primal_sum += point.primal[k] + primal_shift
             dual_sum += point.dual[k] + dual_shift
+        self.proximal = PROXIMAL * (dual_sum / primal_sum if self.pairs else 1.0)
         for k in range(self.pairs):
             point.primal[k] += primal_shift + 0.5 * products / dual_sum
             point.dual[k] += dual_shift + 0.5 * products / primal_sum
@@ -124,9 +139,14 @@ class Stepper:
         self.miss = self.system.refine(residuals.row, self.direction.x, self.direction.y, primal_target, dual_target)
         if self.system.improved:
             self._complete(self.point, self.target, self.direction)
+        if self.miss <= 1.0:
+            self.stiffness = max(self.stiffness / RELAX, 1.0)
+        elif not self.miss < POOR_MISS:
+            self.stiffness = min(self.stiffness * STIFFEN, MOST_STIFFNESS)
 
     def _linearise(self, point: Vectors) -> None:
         boxed = self.boxed
+        proximal = self.stiffness * self.proximal
         for k in range(self.pairs):
             product = point.primal[k] * point.dual[k]
             inverse = 1.0 / product
@@ -135,12 +155,18 @@ class Stepper:
             self.target[k] = -product
         for j in range(boxed):
             curvature = point.z[j] * self.inverse[boxed + j] + point.dual[j] * self.inverse[j]
-            self.system.theta[j] = 1.0 / (curvature + PROXIMAL)
+            self.system.theta[j] = 1.0 / (curvature + proximal)
         for j in range(boxed, self.form.bounded):
-            self.system.theta[j] = 1.0 / (point.z[j] * self.inverse[boxed + j] + PROXIMAL)
+            self.system.theta[j] = 1.0 / (point.z[j] * self.inverse[boxed + j] + proximal)
+        if self.form.bounded == self.form.columns:
+            return
+        roots = 1e-3
+        for j in range(self.form.columns):
+            roots += abs(point.x[j]) ** 0.5
+        typical = (roots / self.form.columns) ** 2
         for j in range(self.form.bounded, self.form.columns):
-            distance = FREE_DISTANCE * (1.0 + abs(point.x[j]))
-            self.system.theta[j] = 1.0 / (self.residuals.mu / (distance * distance) + PROXIMAL)
+            distance = FREE_DISTANCE * (typical + abs(point.x[j]))
+            self.system.theta[j] = 1.0 / (self.stiffness * self.residuals.mu / (distance * distance) + proximal)
 
     def _solve(self, target: Floats, direction: Vectors) -> None:
         self._set_right_side(self.point, target)
@@ -184,15 +210,16 @@ class Stepper:
         """Set the corrector's target, and return the product that it aims at."""
         if self.pairs == 0:
             return 0.0
-        ratio = min(self._mean_product(point, predictor) / self.residuals.mu, 1.0)
-        goal = ratio * ratio * ratio * self.residuals.mu
+        ratio = self._mean_product(point, predictor) / self.residuals.mu
+        stuck = min(self.primal_step, self.dual_step) < STUCK_STEP
+        goal = min(ratio * ratio * ratio, STUCK_CENTRING if stuck else MOST_CENTRING) * self.residuals.mu
         for k in range(self.pairs):
             self.target[k] += goal - predictor.primal[k] * predictor.dual[k]
         return goal
 
     def _recentre(self, point: Vectors, direction: Vectors, goal: float) -> None:
-        primal_step = min(direction.primal_step + AMBITION, 1.0)
-        dual_step = min(direction.dual_step + AMBITION, 1.0)
+        primal_step = min(STRETCH * direction.primal_step + AMBITION, 1.0)
+        dual_step = min(STRETCH * direction.dual_step + AMBITION, 1.0)
         low = LOW_PRODUCT * goal
         high = HIGH_PRODUCT * goal
         for k in range(self.pairs):

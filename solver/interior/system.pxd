@@ -1,10 +1,10 @@
 cimport cython
 
+from solver.interior.assembly cimport Assembly
 from solver.linalg.cholesky cimport Cholesky
-from solver.linalg.matrix cimport SparseMatrix
 from solver.linalg.symbolic cimport Symbolic
 
-cdef double PIVOT_NOISE, REGULARISATION, KEPT_REGULARISATION, SLOW_REFINEMENT, POLL_EFFORT
+cdef double SLOW_REFINEMENT
 cdef int MOST_REFINEMENTS
 
 
@@ -15,17 +15,13 @@ cdef class NewtonSystem:
     cdef readonly bint improved
     cdef readonly int solves
     cdef Symbolic symbolic
+    cdef readonly Assembly assembly
     cdef int rows, columns, nodes
-    cdef int[::1] kept, kept_place, start, index, row_start, row_column, row_entry
+    cdef int[::1] kept, kept_place, start, index
     cdef double[::1] value, eliminated, vector, residual
     cdef double[:, ::1] basis_x, basis_y, basis_image
 
-    @cython.locals(used=int)
-    cdef _permute(self, SparseMatrix by_row, int[::1] filled)
-    @cython.locals(panel=int)
     cpdef factorize(self, poll)
-    @cython.locals(effort=cython.longlong, offset=cython.longlong, entry=Py_ssize_t)
-    cdef double _assemble(self, int panel) noexcept nogil
     @cython.locals(entry=Py_ssize_t)
     cpdef void solve(self, double[::1] r, double[::1] dx, double[::1] dy) noexcept nogil
     @cython.locals(entry=Py_ssize_t)

@@ -22,20 +22,14 @@ import cython
 import numpy as np
 
 from solver.arrays import Floats, Indices
+from solver.interior.assembly import Assembly
 from solver.linalg.cholesky import Cholesky
 from solver.linalg.matrix import SparseMatrix
 from solver.linalg.symbolic import Symbolic
 
-# A pivot this small beside its diagonal entry is rounding error.
-PIVOT_NOISE = 1e-17
-# The share of its diagonal entry that is added to a row's pivot: enough to outweigh rounding error.
-REGULARISATION = 1e-15
-# The same for the part that kept columns would bring. A row may have no other, and the factor grows by the inverse.
-KEPT_REGULARISATION = 1e-15
 MOST_REFINEMENTS = 8
 # Refinement stops at a step that leaves more than this share of the residual.
 SLOW_REFINEMENT = 0.9
-POLL_EFFORT = 2e7
 
 
 class NewtonSystem:
@@ -50,84 +44,21 @@ class NewtonSystem:
         self.factor = Cholesky(symbolic)
         self.theta, self.h, self.eliminated = np.zeros((3, self.columns))
         self.vector, self.residual = np.zeros((2, self.nodes))
-        self.kept_place = np.full(self.columns, -1, np.int32)
-        self.start = matrix.start
-        self.index, self.row_column, self.row_entry = np.empty((3, matrix.nonzeros), np.int32)
-        self.value = np.empty(matrix.nonzeros)
-        self.row_start = np.zeros(self.nodes + 1, np.int32)
+        self.assembly = Assembly(matrix, kept, self.factor)
+        self.kept_place = self.assembly.kept_place
+        self.start = self.assembly.start
+        self.index = self.assembly.index
+        self.value = self.assembly.value
         self.basis_x = np.empty((0, 0))
         self.solves = 0
-        self._permute(matrix.transposed(), np.array(matrix.start))
-
-    def _permute(self, by_row: SparseMatrix, filled: Indices) -> None:
-        """Copy the matrix with its rows in the factor's order, each column ascending, and index the copy by rows."""
-        with cython.nogil:
-            for k in range(len(self.kept)):
-                self.kept_place[self.kept[k]] = self.symbolic.position[self.rows + k]
-            used = 0
-            for position in range(self.nodes):
-                row = self.symbolic.order[position]
-                if row < self.rows:
-                    for entry in range(by_row.start[row], by_row.start[row + 1]):
-                        column = by_row.index[entry]
-                        self.index[filled[column]] = position
-                        self.value[filled[column]] = by_row.value[entry]
-                        self.row_column[used] = column
-                        self.row_entry[used] = filled[column]
-                        filled[column] += 1
-                        used += 1
-                self.row_start[position + 1] = used
 
     def factorize(self, poll: Callable[[], None]) -> None:
         for column in range(self.columns):
             self.eliminated[column] = self.theta[column]
         for k in range(len(self.kept)):
             self.eliminated[self.kept[k]] = 0.0
-        panel = 0
-        while panel < self.symbolic.panels:
-            if panel > 0:
-                poll()
-            with cython.nogil:
-                effort = 0.0
-                while panel < self.symbolic.panels and effort < POLL_EFFORT:
-                    effort += self._assemble(panel)
-                    panel += 1
+        self.assembly.fill(self.theta, poll)
         self.factor.factorize(poll)
-
-    def _assemble(self, panel: int) -> float:
-        offset = self.factor.open_panel(panel)
-        height = self.symbolic.height[panel]
-        effort = 0
-        for position in range(self.symbolic.first[panel], self.symbolic.first[panel + 1]):
-            node = self.symbolic.order[position]
-            diagonal = offset + self.factor.place[position]
-            if node < self.rows:
-                border = 0.0
-                for place in range(self.row_start[position], self.row_start[position + 1]):
-                    column = self.row_column[place]
-                    own = self.row_entry[place]
-                    factor = self.theta[column] * self.value[own]
-                    if self.kept_place[column] >= 0:
-                        border += factor * self.value[own]
-                        if self.kept_place[column] > position:
-                            self.factor.value[offset + self.factor.place[self.kept_place[column]]] = self.value[own]
-                        continue
-                    end = self.start[column + 1]
-                    effort += end - own
-                    for entry in range(own, end):
-                        self.factor.value[offset + self.factor.place[self.index[entry]]] += factor * self.value[entry]
-                self.factor.value[diagonal] *= 1.0 + REGULARISATION
-                self.factor.value[diagonal] += KEPT_REGULARISATION * border
-            else:
-                column = self.kept[node - self.rows]
-                for entry in range(self.start[column], self.start[column + 1]):
-                    if self.index[entry] > position:
-                        self.factor.value[offset + self.factor.place[self.index[entry]]] = self.value[entry]
-                self.factor.value[diagonal] = -1.0 / self.theta[column]
-            self.factor.least[position] = PIVOT_NOISE * self.factor.value[diagonal]
-            offset += height
-            effort += height
-        return effort
 
     def solve(self, r: Floats, dx: Floats, dy: Floats) -> None:
         for row in range(self.rows):

@@ -7,6 +7,7 @@ from solver.linalg.symbolic cimport Symbolic
 cdef class Cholesky:
     cdef readonly Symbolic symbolic
     cdef readonly int dropped
+    cdef readonly bint wide
     cdef readonly double[::1] value, pivot, inverse, least
     cdef readonly long long[::1] value_start
     cdef readonly int[::1] place

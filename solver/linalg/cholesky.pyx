@@ -15,10 +15,22 @@ from scipy.linalg.cython_blas cimport dgemm, dgemv
 
 import numpy as np
 
+cdef extern from "panel_kernels.h" nogil:
+    bint has_wide_vectors()
+    void wide_update(
+        int rows, int columns, int depth, double* left, Py_ssize_t stride, double* pivot, int* relative, double* target,
+        Py_ssize_t height, double* scratch,
+    )
+    void wide_forward(double* block, Py_ssize_t height, int width, double* vector)
+    void wide_backward(double* block, Py_ssize_t height, int width, double* vector)
+
 cdef enum:
     # Below these sizes a call to BLAS costs more than it saves: multiply-adds of an update, entries of a panel.
     SMALL_UPDATE = 160
     SMALL_PANEL = 200
+    # The same for the kernels with wide vectors.
+    SMALL_WIDE_UPDATE = 64
+    SMALL_WIDE_PANEL = 48
     # A block this narrow is factorised column by column.
     NARROW = 4
     # Rows of an update formed at a time, so that they are still in cache when they are scattered.
@@ -41,12 +53,16 @@ cdef inline void multiply(
 
 @cython.final
 cdef class Cholesky:
-    """To factorise: fill every panel after `open_panel`, set `least`, and call `factorize`."""
+    """To factorise: fill every panel after `open_panel`, set `least`, and call `factorize`.
 
-    def __init__(self, Symbolic symbolic):
+    With `wide` false it keeps to BLAS, even on a processor for which it has kernels of its own.
+    """
+
+    def __init__(self, Symbolic symbolic, bint wide=True):
         cdef int panel, width, widest = 1, tallest = 1
         cdef long long total = 0
         self.symbolic = symbolic
+        self.wide = wide and has_wide_vectors()
         symbolic.find_rows()
         self.value_start = np.empty(symbolic.panels + 1, np.int64)
         for panel in range(symbolic.panels):
@@ -62,8 +78,8 @@ cdef class Cholesky:
         self.place = np.empty(symbolic.nodes, np.int32)
         self.relative = np.empty(tallest, np.int32)
         self.gathered = np.empty(tallest)
-        self.scaled = np.empty(widest * widest)
-        self.product = np.empty(min(tallest, STRIP) * widest)
+        self.scaled = np.empty((widest + 40) * widest + 8)
+        self.product = np.empty(1 if self.wide else min(tallest, STRIP) * widest)
 
     cpdef long long open_panel(self, int panel) noexcept nogil:
         """Clear a panel and return where it starts. Its entry (i, j) lies `place[i] + (j - first) * height` on."""
@@ -138,6 +154,11 @@ cdef class Cholesky:
         self._wait(source, done + columns)
         self.effort += <double>rows * columns * (depth + SCATTER_EFFORT)
 
+        if self.wide and columns * depth > 2 and <double>rows * columns * depth >= SMALL_WIDE_UPDATE:
+            for i in range(rows):
+                relative[i] = place[row[i]]
+            wide_update(rows, columns, depth, left, stride, pivot, relative, block, height, &self.scaled[0])
+            return
         if depth <= 2 or <double>rows * columns * depth < SMALL_UPDATE:
             for j in range(columns):
                 target = block + (row[j] - first) * height
@@ -192,8 +213,12 @@ cdef class Cholesky:
             half = (width // 2 + NARROW - 1) // NARROW * NARROW
             target = block + half * stride + half
             self._factorize_block(block, height, half, stride, column)
-            self._scale(block + half, width - half, half, stride, column)
-            multiply(height - half, width - half, half, block + half, stride, &self.scaled[0], 1.0, target, stride)
+            if self.wide:
+                wide_update(height - half, width - half, half, block + half, stride, &self.pivot[column], NULL, target,
+                            stride, &self.scaled[0])
+            else:
+                self._scale(block + half, width - half, half, stride, column)
+                multiply(height - half, width - half, half, block + half, stride, &self.scaled[0], 1.0, target, stride)
             self._factorize_block(target, height - half, width - half, stride, column + half)
             return
         for j in range(width):
@@ -243,6 +268,13 @@ cdef class Cholesky:
                 for i in range(1, height):
                     vector[row[i]] -= factor * block[i]
                 continue
+            if self.wide and height * width >= SMALL_WIDE_PANEL:
+                for i in range(height):
+                    gathered[i] = vector[row[i]]
+                wide_forward(block, height, width, gathered)
+                for i in range(height):
+                    vector[row[i]] = gathered[i]
+                continue
             for j in range(width - 1):
                 factor = own[j]
                 for i in range(j + 1, width):
@@ -274,6 +306,13 @@ cdef class Cholesky:
             block = &self.value[self.value_start[panel]]
             row = &self.symbolic.row[self.symbolic.row_start[panel]]
             below = height - width
+            if self.wide and width > 1 and height * width >= SMALL_WIDE_PANEL:
+                for i in range(height):
+                    gathered[i] = vector[row[i]]
+                wide_backward(block, height, width, gathered)
+                for j in range(width):
+                    own[j] = gathered[j]
+                continue
             if width == 1 or below * width < SMALL_PANEL:
                 for j in range(width):
                     total = 0.0

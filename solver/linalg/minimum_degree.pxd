@@ -1,6 +1,6 @@
 cimport cython
 
-cdef double CROWDED
+cdef double CROWDED, CLIQUE_CREDIT
 cdef int RESOLUTION
 
 

@@ -1,8 +1,8 @@
 """A fill-reducing order by approximate minimum degree (Amestoy, Davis and Duff 1996), on the quotient graph.
 
 Eliminating a node joins its neighbours into a clique, which is kept as one *element* that lists them. A pivot is
-chosen by the fill that it would make for each node it stands for (Rothberg and Eisenstat 1998), estimated from its
-approximate degree less the clique that it is known to lie in.
+chosen by the fill that it would make, over the root of its weight (Rothberg and Eisenstat 1998). The fill is
+estimated from its approximate degree, less the clique that it is known to lie in.
 
 1. A live variable's list in `pool` holds `elements[node]` elements and then variables. An element's holds variables.
 2. `weight` is how many indistinguishable nodes a variable stands for: 0 once it is merged or eliminated, and negated
@@ -21,6 +21,8 @@ from solver.arrays import Indices
 CROWDED = 10.0
 # Buckets for each unit of degree, so that small fills are still told apart.
 RESOLUTION = 4
+# Crediting the known clique in full would let one element swallow its neighbours one by one, however large it grew.
+CLIQUE_CREDIT = 0.9
 
 
 class MinimumDegree:
@@ -80,8 +82,9 @@ class MinimumDegree:
 
     def _file(self, node: int, clique: int) -> None:
         degree = 1.0 * self.degree[node]
-        fill = max(degree * (degree - 1.0) - clique * (clique - 1.0), 0.0) / self.weight[node]
-        key = cython.cast(cython.int, RESOLUTION * fill**0.5)
+        weight = 1.0 * self.weight[node]
+        fill = max(degree * (degree - 1.0) - CLIQUE_CREDIT * clique * (clique - 1.0), 0.0)
+        key = cython.cast(cython.int, RESOLUTION * (fill / weight**0.5) ** 0.5)
         first = self.bucket[key]
         self.key[node] = key
         self.after[node] = first

@@ -10,15 +10,17 @@ from solver.linalg.symbolic import Symbolic
 
 # Steps of an ordering between two polls.
 POLL_EFFORT = 4_000_000
-# The least work that a multiply-add of the factorisation can come to, for giving up before the order is complete.
-LEAST_COST = 0.04
+# The work of a multiply-add in a dense block: the least that one can come to, and the part that dissection saves.
+DENSE_COST = 0.04
 # METIS's work for each node and each edge, in the unit of `Symbolic.work`.
-DISSECTION_NODE_COST = 5000.0
-DISSECTION_EDGE_COST = 150.0
-# It is tried if it costs no more than this many factorisations: it often saves a third of some thirty.
-DISSECTION_PAYBACK = 8.0
+DISSECTION_NODE_COST = 3000.0
+DISSECTION_EDGE_COST = 120.0
+# It is tried if it costs no more than this many factorisations' dense work: on average it saves a sixth of thirty.
+DISSECTION_PAYBACK = 5.0
 # It holds the interpreter's lock and cannot be interrupted, so it gets no graph that would take over a second.
-DISSECTION_MOST_COST = 1e9
+DISSECTION_MOST_COST = 7e8
+# Nodes with over this many tenths of the mean degree go last. Left in, linking rows hide the separators.
+HUB_DEGREE = 80
 
 
 def analyse(
@@ -31,13 +33,13 @@ def analyse(
     ordering = MinimumDegree(start, neighbour, movable)
     while not ordering.advance(POLL_EFFORT):
         poll()
-        if LEAST_COST * ordering.operations > budget:
+        if DENSE_COST * ordering.operations > budget:
             return None
     order = ordering.permutation
     del ordering
     best = Symbolic(start, neighbour, order)
     cost = DISSECTION_NODE_COST * movable + DISSECTION_EDGE_COST * len(neighbour)
-    if movable > 1 and cost < min(DISSECTION_PAYBACK * min(best.work, budget), DISSECTION_MOST_COST):
+    if movable > 1 and cost < min(DISSECTION_PAYBACK * min(DENSE_COST * best.operations, budget), DISSECTION_MOST_COST):
         poll()
         dissected = Symbolic(start, neighbour, nested_dissection(start, neighbour, movable))
         if dissected.work < best.work:
@@ -55,7 +57,9 @@ def nested_dissection(start: Indices, neighbour: Indices, movable: int) -> Indic
         start = np.concatenate(([0], np.cumsum(inside)))[start[: movable + 1]]
     if len(neighbour):
         index = pymetis.zero_copy_dtype()
-        order[:movable] = pymetis.nested_dissection(pymetis.CSRAdjacency(start.astype(index), neighbour.astype(index)))[
-            0
-        ]
+        graph = pymetis.CSRAdjacency(start.astype(index), neighbour.astype(index))
+        dissected = np.asarray(pymetis.nested_dissection(graph, options=pymetis.Options(pfactor=HUB_DEGREE))[0])
+        # METIS gives up without a word when it is short of memory or is sent a signal.
+        if np.array_equal(np.sort(dissected), order[:movable]):
+            order[:movable] = dissected
     return order

@@ -19,10 +19,10 @@ WIDEST = 128
 # Work is counted in scattered multiply-adds, about a nanosecond each. These are the costs in that unit of a
 # multiply-add inside BLAS, of an entry of the factor over one iteration's solves, and of visiting a panel.
 DENSE_COST = 0.04
-ENTRY_COST = 2.5
+ENTRY_COST = 3.0
 PANEL_COST = 60.0
 # The largest share of explicit zeros in a panel that is not tiny, which bounds the memory that merging wastes.
-MOST_ZEROS = 0.3
+MOST_ZEROS = 0.15
 TINY_PANEL = 64.0
 
 
