@@ -350,8 +350,12 @@ def test_the_reference_runs_its_examples_without_any_other_host(page, keyed_serv
             button(block, "Execute").click()
         expect(block.locator(".live-responses-table")).to_be_visible()
         block.locator(".opblock-summary-method").click()
-        assert response.value.ok, f"{operation}: {response.value.text()}"
+        assert response.value.ok, operation
         return response.value
+
+    def submitted(response):
+        address, headers = response.headers["location"], {"Authorization": f"Bearer {KEY}"}
+        return keyed_server.client.get(address, params={"wait": 60}, headers=headers).json()
 
     addresses = []
     page.on("request", lambda request: addresses.append(request.url))
@@ -360,9 +364,8 @@ def test_the_reference_runs_its_examples_without_any_other_host(page, keyed_serv
     page.keyboard.press("Enter")
     button(page, "Sign out").wait_for()
     page.get_by_role("link", name="API").click()
-    job = execute("create_job").json()
-    keyed_server.client.get(f"/v1/jobs/{job['id']}?wait=60", headers={"Authorization": f"Bearer {KEY}"})
-    assert execute("get_solution").json()["status"] == "optimal"
-    assert execute("create_revision").json()["parent_id"] == job["id"]
-    assert execute("create_job_from_file", EXAMPLES / "bakery.lp").json()["size"]["variables"] == 4
+    job = submitted(execute("create_job"))
+    assert job["id"] in execute("get_solution").url
+    assert submitted(execute("create_revision"))["parent_id"] == job["id"]
+    assert submitted(execute("create_job_from_file", EXAMPLES / "bakery.lp"))["objective"] == pytest.approx(1644)
     assert [address for address in addresses if not address.startswith((keyed_server.url, "data:"))] == []
