@@ -115,11 +115,11 @@ class Attempts:
 
     @contextmanager
     def _negated_objective(self) -> Iterator[None]:
-        self.monitor.objective_sign *= -1.0
+        self.monitor.objective_unit *= -1.0
         try:
             yield
         finally:
-            self.monitor.objective_sign *= -1.0
+            self.monitor.objective_unit *= -1.0
 
     def _with_feasible_point(self, model: Model, claim: Result) -> Result:
         """An infeasible dual leaves open whether the model is unbounded or infeasible too."""

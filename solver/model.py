@@ -36,17 +36,17 @@ class Model:
         return len(self.cost)
 
     @staticmethod
-    def of(problem: Problem) -> "Model":
-        sign = 1.0 if problem.sense == "minimize" else -1.0
+    def of(problem: Problem, objective_scale: float = 1.0) -> "Model":
+        factor = objective_scale if problem.sense == "minimize" else -objective_scale
         matrix = problem.matrix
         return Model(
             SparseMatrix(problem.constraints, matrix.indptr, matrix.indices, matrix.data),
-            sign * problem.objective,
+            factor * problem.objective,
             problem.variable_lower,
             problem.variable_upper,
             problem.constraint_lower,
             problem.constraint_upper,
-            sign * problem.objective_constant,
+            factor * problem.objective_constant,
         )
 
 

@@ -43,7 +43,7 @@ class Monitor:
         self.iteration_limit = 2**62 if iteration_limit is None else iteration_limit
         self.iterations = 0
         self.iterations_by_phase: Counter[str] = Counter()
-        self.objective_sign = 1.0
+        self.objective_unit = 1.0
         self.stopped: Status | None = None
         self.warnings: list[str] = []
         self._callback = callback
@@ -79,7 +79,7 @@ class Monitor:
         now = perf_counter()
         if now - self._reported >= POLL_INTERVAL and (self._callback or self._log):
             self._reported = now
-            signed = None if objective is None else self.objective_sign * objective
+            signed = None if objective is None else self.objective_unit * objective
             measures = (_finite(measure) for measure in (signed, primal_infeasibility, dual_infeasibility))
             self._report(Progress(phase, self.iterations, next(measures), next(measures), next(measures), self.elapsed))
         if self.stopped is None and now >= self.deadline:

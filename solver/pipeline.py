@@ -13,6 +13,7 @@ from solver.model import Model
 from solver.monitor import Callback, Monitor
 from solver.options import Options
 from solver.problem import Problem
+from solver.scaling import objective_scale
 from solver.solution import Solution, Start, Verification
 from solver.starts import usable_start
 from solver.verify import Verifier
@@ -35,7 +36,6 @@ def solve(
 
 
 def solve_with_monitor(problem: Problem, options: Options, start: Start | None, monitor: Monitor) -> Solution:
-    monitor.objective_sign = 1.0 if problem.sense == "minimize" else -1.0
     monitor.log(f"{problem.constraints} constraints, {problem.variables} variables, {problem.nonzeros} nonzeros")
     start = start and usable_start(problem, options, start, monitor)
     crossed = (problem.variable_lower > problem.variable_upper).any()
@@ -59,11 +59,13 @@ def solve_with_monitor(problem: Problem, options: Options, start: Start | None, 
 
 def _first_verified(problem: Problem, options: Options, start: Start | None, monitor: Monitor) -> Solution:
     """Failing that, return the point at which a limit struck, or at last the least wrong one as `imprecise`."""
-    attempts = Attempts(Model.of(problem), options, monitor)
+    scale = objective_scale(problem.objective)
+    unit = monitor.objective_unit = (1.0 if problem.sense == "minimize" else -1.0) / scale
+    attempts = Attempts(Model.of(problem, scale), options, monitor)
     verifier = Verifier(problem, options.feasibility_tolerance, options.optimality_tolerance)
     best = None
     for answer in attempts.answers(start):
-        solution = _verified(problem, answer, verifier)
+        solution = _verified(problem, answer, unit, verifier)
         if solution.verification.passed:
             best = solution
             break
@@ -79,8 +81,11 @@ def _first_verified(problem: Problem, options: Options, start: Start | None, mon
     return best
 
 
-def _verified(problem: Problem, answer: Answer, verifier: Verifier) -> Solution:
-    """Put the answer in the problem's own terms, keeping only what its status gives a meaning."""
+def _verified(problem: Problem, answer: Answer, unit: float, verifier: Verifier) -> Solution:
+    """Put the answer in the problem's own terms, keeping only what its status gives a meaning.
+
+    `unit` is what one unit of the model's objective is in the problem's.
+    """
     result = answer.result
     solution = Solution(status=result.status, algorithm=answer.algorithm)
     if result.column_basis is not None and result.row_basis is not None:
@@ -106,8 +111,7 @@ def _verified(problem: Problem, answer: Answer, verifier: Verifier) -> Solution:
     solution.objective = float(problem.objective @ values) + problem.objective_constant
     if result.duals is None or result.reduced_costs is None:
         return solution
-    sign = 1.0 if problem.sense == "minimize" else -1.0
-    solution.duals, solution.reduced_costs = sign * result.duals + 0.0, sign * result.reduced_costs + 0.0
+    solution.duals, solution.reduced_costs = unit * result.duals + 0.0, unit * result.reduced_costs + 0.0
     basis = None
     if solution.variable_basis is not None and solution.constraint_basis is not None:
         basis = np.concatenate((solution.variable_basis, solution.constraint_basis))

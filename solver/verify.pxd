@@ -13,7 +13,7 @@ cdef class Verifier:
     cdef double[::1] lower, upper, level, level_scale, multiplier, multiplier_scale, coefficients
 
     cpdef activities(self, const double[::1] values)
-    @cython.locals(passed=bint)
+    @cython.locals(passed=bint, unit=double)
     cpdef optimal(
         self, const double[::1] values, const double[::1] duals, const double[::1] reduced_costs,
         const signed char[::1] basis

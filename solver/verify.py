@@ -1,7 +1,8 @@
 """The check of an answer against the problem as it was stated. It shares no code with the algorithms.
 
 Each error is measured against the size of the terms that were added up to give it, since no arithmetic can do better:
-a row's activity against 1 + |a||x|, and a reduced cost against 1 + |c| + |a||y|. A proof of infeasibility or
+a row's activity against 1 + |a||x|, and a reduced cost against 1 + |c| + |a||y|. Where all costs are below 1, the
+largest takes the place of that 1, so that the objective's unit decides nothing. A proof of infeasibility or
 unboundedness has no scale of its own, so there the 1 is left out: a small coefficient is not taken for zero.
 Every comparison is written so that NaN fails it.
 """
@@ -58,10 +59,11 @@ class Verifier:
         _require_length(len(reduced_costs), self.columns)
         dual = 0.0
         gap = 0.0
-        objective_scale = 1.0
+        unit = min(_largest(self.cost), 1.0) or 1.0
+        objective_scale = unit
         for k in range(self.size):
             multiplier = self.multiplier[k]
-            scale = 1.0 + self.multiplier_scale[k]
+            scale = unit + self.multiplier_scale[k]
             if k < self.columns:
                 scale += abs(self.cost[k])
                 dual = _worse(dual, abs(self.cost[k] + multiplier - reduced_costs[k]) / scale)

@@ -61,7 +61,7 @@ class Sweep:
     def descend(
         self, lines: Lines, scale: Floats, first: int, last: int, vector: SparseVector, target_of: Indices
     ) -> None:
-        """The same from the last slot down, moving each finished value into the vector. Lines before `first` are empty."""
+        """The same downward, moving each finished value into the vector. Lines before `first` are empty."""
         count = 0
         if self.marking:
             for word in range(((last + 63) >> 6) - 1, -1, -1):

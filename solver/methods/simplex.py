@@ -17,7 +17,6 @@ def simplex_answers(simplex: Simplex, method: Method, monitor: Monitor, phase: s
         if result.status == "imprecise":
             return
         monitor.log(f"Going on with simplex to a tolerance of {tolerance:g}")
-        state = simplex.state
-        simplex.set_tolerances(min(tolerance, state.feasibility_tolerance), min(tolerance, state.optimality_tolerance))
+        simplex.set_tolerances(*(min(tolerance, before) for before in simplex.tolerances))
         result = simplex.solve("auto", phase)
         yield Answer(algorithm, result)

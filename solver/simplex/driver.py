@@ -28,7 +28,7 @@ Method = Literal["dual", "primal", "auto"]
 
 # Some tens of milliseconds of pivots.
 WORK_BETWEEN_POLLS = 20_000_000
-MOST_ALTERNATIONS = 12
+MOST_ALTERNATIONS = 20
 # A run with this many iterations for each variable is going round in circles.
 ITERATIONS_PER_VARIABLE = 100
 STATUS: dict[int, Status] = {
@@ -49,7 +49,8 @@ class Simplex:
     def __init__(self, model: Model, options: Options, monitor: Monitor) -> None:
         self.model = model
         self.monitor = monitor
-        self.state = State(model, options.feasibility_tolerance, options.optimality_tolerance)
+        self.tolerances = (options.feasibility_tolerance, options.optimality_tolerance)
+        self.state = State(model, *self.tolerances)
         self.method: Method = "auto"
         self.work_between_polls = WORK_BETWEEN_POLLS
         self.gives_up: Callable[[], bool] | None = None
@@ -77,8 +78,7 @@ class Simplex:
 
     def set_tolerances(self, feasibility: float, optimality: float) -> None:
         """The next solve also starts with new factors."""
-        self.state.feasibility_tolerance = feasibility
-        self.state.optimality_tolerance = optimality
+        self.tolerances = (feasibility, optimality)
         self.state.factorized = False
 
     def solve(self, method: Method = "auto", phase: str | None = None) -> Result:
@@ -88,6 +88,7 @@ class Simplex:
         ends the solve as imprecise by returning True.
         """
         state = self.state
+        state.set_tolerances(*self.tolerances)
         if self._cold:
             crash(state, method != "primal")
         self._restore()
@@ -140,9 +141,11 @@ class Simplex:
         outcome = self._run(primal)
         if outcome == INFEASIBLE:
             # Phase 1 stops with multipliers that are wrong within the tolerance. A single row is a cleaner proof.
+            self._proof = np.array(state.duals)
             self._restore()
             np.asarray(state.cost)[:] = 0.0
-            return self._solve_dual(first=False)
+            outcome = self._solve_dual(first=False)
+            return INFEASIBLE if outcome == STUCK else outcome
         if outcome == UNBOUNDED:
             ray = np.zeros(state.size)
             ray[np.asarray(state.basic)] = -primal.direction * np.asarray(primal.column.value)

@@ -7,7 +7,7 @@ from solver.simplex.pricing cimport Pricing
 from solver.simplex.state cimport State
 
 cdef int RUNNING, PAUSED, LIMITED, OPTIMAL, INFEASIBLE, STUCK, STALL
-cdef double INFINITY, ZERO_PIVOT, SMALL_PIVOT, PIVOT_DOUBT, PIVOT_NOISE, SMALLEST_WEIGHT, LARGEST_SHIFT, HARRIS_SHARE
+cdef double INFINITY, SMALL_PIVOT, PIVOT_DOUBT, PIVOT_NOISE, SMALLEST_WEIGHT, LARGEST_SHIFT, HARRIS_SHARE
 
 
 @cython.final
@@ -35,7 +35,7 @@ cdef class DualSimplex:
     cdef int _blocked(self, State state, int position, double slope) except -1 nogil
     cdef int _postpone(self, int position) noexcept nogil
     cdef bint _confirm_weight(self, Pricing pricing, int position) noexcept nogil
-    cdef void _collect(self, State state, PivotRow row, Breakpoints points, double slope) noexcept nogil
+    cdef void _collect(self, State state, PivotRow row, Breakpoints points, double slope, double zero) noexcept nogil
     cdef inline double _add_breakpoint(
         self, State state, Breakpoints points, int j, double rate, double slope, double reach
     ) noexcept nogil

@@ -19,8 +19,6 @@ from solver.simplex.state import State
 RUNNING, PAUSED, LIMITED = outcomes.RUNNING, outcomes.PAUSED, outcomes.LIMITED
 OPTIMAL, INFEASIBLE, STUCK = outcomes.OPTIMAL, outcomes.INFEASIBLE, outcomes.STUCK
 INFINITY = float("inf")
-# An entry of the pivot row below this is taken for zero.
-ZERO_PIVOT = 1e-9
 # A row whose pivot would be smaller waits until no other row is left.
 SMALL_PIVOT = 1e-6
 # The pivot is computed from its row and from its column. Beyond the first share of difference the factors are
@@ -94,7 +92,7 @@ class DualSimplex:
         self.direction = 1.0 if above else -1.0
         slope = abs(state.basic_value[position] - bound) - state.feasibility_tolerance
         state.pivot_row.compute(self.row)
-        self._collect(state, state.pivot_row, self.breakpoints, slope)
+        self._collect(state, state.pivot_row, self.breakpoints, slope, state.zero_pivot(pricing.weight[position]))
         chosen = self.breakpoints.choose(slope, HARRIS_SHARE * state.optimality_tolerance)
         if chosen < 0:
             return self._blocked(state, position, slope)
@@ -130,6 +128,7 @@ class DualSimplex:
         return RUNNING
 
     def _rebuild(self, state: State, factorize: bool) -> int:
+        state.count_rebuild()
         if factorize and state.factorize():
             for position in range(state.rows):
                 self.pricing.weight[position] = 1.0
@@ -199,7 +198,7 @@ class DualSimplex:
         pricing.weight[position] = max(self.row.squared_norm(), 1e-30)
         return not updated < 0.25 * pricing.weight[position]
 
-    def _collect(self, state: State, row: PivotRow, points: Breakpoints, slope: float) -> None:
+    def _collect(self, state: State, row: PivotRow, points: Breakpoints, slope: float, zero: float) -> None:
         """List the reduced costs that the step moves toward zero, but none beyond one that cannot be passed."""
         points.count = 0
         if state.free_nonbasic:
@@ -213,13 +212,13 @@ class DualSimplex:
         if row.dense:
             for j in range(row.size):
                 rate = direction * row.value[j] * state.move[j]
-                if (rate > ZERO_PIVOT) & (state.reduced[j] * state.move[j] <= reach * rate):
+                if (rate > zero) & (state.reduced[j] * state.move[j] <= reach * rate):
                     reach = self._add_breakpoint(state, points, j, rate, slope, reach)
         else:
             for k in range(row.count):
                 j = row.index[k]
                 rate = direction * row.value[j] * state.move[j]
-                if (rate > ZERO_PIVOT) & (state.reduced[j] * state.move[j] <= reach * rate):
+                if (rate > zero) & (state.reduced[j] * state.move[j] <= reach * rate):
                     reach = self._add_breakpoint(state, points, j, rate, slope, reach)
 
     def _add_breakpoint(

@@ -8,7 +8,7 @@ from solver.simplex.primal_edges cimport PrimalEdges
 from solver.simplex.state cimport State
 
 cdef int RUNNING, PAUSED, LIMITED, OPTIMAL, INFEASIBLE, UNBOUNDED, STUCK, STALL
-cdef double INFINITY, ZERO_PIVOT, SMALL_PIVOT, PIVOT_DOUBT, PIVOT_NOISE, REDUCED_COST_DOUBT, PERTURBATION
+cdef double INFINITY, SMALL_PIVOT, PIVOT_DOUBT, PIVOT_NOISE, REDUCED_COST_DOUBT, PERTURBATION
 
 
 @cython.final

@@ -20,8 +20,7 @@ from solver.simplex.state import State
 RUNNING, PAUSED, LIMITED = outcomes.RUNNING, outcomes.PAUSED, outcomes.LIMITED
 OPTIMAL, INFEASIBLE, UNBOUNDED, STUCK = outcomes.OPTIMAL, outcomes.INFEASIBLE, outcomes.UNBOUNDED, outcomes.STUCK
 INFINITY = float("inf")
-# These four mean what they do in the dual method, for the entering column in place of the pivot row.
-ZERO_PIVOT = 1e-9
+# These three mean what they do in the dual method, for the entering column in place of the pivot row.
 SMALL_PIVOT = 1e-6
 PIVOT_DOUBT = 1e-7
 PIVOT_NOISE = 1e-3
@@ -130,6 +129,7 @@ class PrimalSimplex:
         return self._finish_step(state, step)
 
     def _rebuild(self, state: State, factorize: bool) -> int:
+        state.count_rebuild()
         if factorize:
             state.factorize()
         if self.weights_at != state.pivots:
@@ -189,6 +189,7 @@ class PrimalSimplex:
         points.count = 0
         tolerance = state.feasibility_tolerance
         slope = abs(state.reduced[self.entering]) if self.in_phase_one else 0.0
+        zero = state.zero_pivot(column.squared_norm())
         reach = 1e200
         for k in range(column.count):
             i = column.index[k]
@@ -201,9 +202,9 @@ class PrimalSimplex:
             if self.in_phase_one:
                 if ahead < -tolerance:
                     continue
-                if behind < -tolerance and rate > ZERO_PIVOT and -behind <= reach * rate:
+                if behind < -tolerance and rate > zero and -behind <= reach * rate:
                     reach = self._add_breakpoint(points, 2 * i + 1 - rising, -behind, rate, slope, reach)
-            if (ahead <= reach * rate) & (rate > ZERO_PIVOT):
+            if (ahead <= reach * rate) & (rate > zero):
                 reach = self._add_breakpoint(points, 2 * i + rising, ahead, rate, slope, reach)
 
     def _add_breakpoint(

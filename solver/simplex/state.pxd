@@ -5,14 +5,15 @@ from solver.linalg.matrix cimport SparseMatrix
 from solver.linalg.vector cimport SparseVector
 from solver.simplex.pivot_row cimport PivotRow
 
-cdef double INFINITY
+cdef double INFINITY, LOOSENING, LOOSEST_TOLERANCE, ZERO_PIVOT, SOLVE_NOISE
+cdef int SHORT_RUN, MOST_SHORT_RUNS
 
 
 @cython.final
 cdef class State:
     cdef readonly SparseMatrix matrix
     cdef readonly int rows, columns, size, free_nonbasic
-    cdef public double feasibility_tolerance, optimality_tolerance
+    cdef readonly double feasibility_tolerance, optimality_tolerance
     cdef readonly double[::1] true_cost, true_lower, true_upper, cost, lower, upper, value, move, reduced
     cdef readonly double[::1] basic_value, basic_lower, basic_upper, duals
     cdef readonly int[::1] position, basic
@@ -22,6 +23,8 @@ cdef class State:
     cdef readonly long pivots
     cdef public bint fresh, factorized
     cdef long long seed
+    cdef long rebuilt_at
+    cdef int short_runs
 
     @cython.locals(changed=bint)
     cpdef bint restore_costs(self) noexcept nogil
@@ -30,6 +33,9 @@ cdef class State:
     cpdef void place_nonbasic(self) noexcept nogil
     cdef void put_at_bound(self, int j, bint at_upper) noexcept nogil
     cdef bint is_free(self, int j) noexcept nogil
+    cpdef void set_tolerances(self, double feasibility, double optimality) noexcept nogil
+    cdef void count_rebuild(self) noexcept nogil
+    cdef double zero_pivot(self, double squared_norm) noexcept nogil
     cpdef int factorize(self) except -1 nogil
     cdef int exchange(self, int entering, int position, double pivot, double value, bint at_upper) except -1 nogil
     cpdef void compute_values(self, bint refine) noexcept nogil

@@ -22,6 +22,14 @@ from solver.model import Model
 from solver.simplex.pivot_row import PivotRow
 
 INFINITY = float("inf")
+# Rebuild after rebuild with hardly a pivot between them means that the method is chasing its own rounding error, as
+# happens with values near 1e10. The tolerances then give way; verification still holds the answer to the true ones.
+SHORT_RUN = 5
+MOST_SHORT_RUNS = 12
+LOOSENING = 4.0
+LOOSEST_TOLERANCE = 1e-3
+ZERO_PIVOT = 1e-9
+SOLVE_NOISE = 1e-14
 
 
 class State:
@@ -52,6 +60,8 @@ class State:
         self.scratch = SparseVector(self.rows)
         self.free_nonbasic = 0
         self.pivots = 0
+        self.rebuilt_at = 0
+        self.short_runs = 0
         self.fresh = False
         self.factorized = False
         self.seed = 1
@@ -109,6 +119,23 @@ class State:
 
     def is_free(self, j: int) -> bool:
         return bool(self.lower[j] == -INFINITY and self.upper[j] == INFINITY)
+
+    def set_tolerances(self, feasibility: float, optimality: float) -> None:
+        self.feasibility_tolerance = feasibility
+        self.optimality_tolerance = optimality
+        self.short_runs = 0
+
+    def count_rebuild(self) -> None:
+        self.short_runs = self.short_runs + 1 if self.pivots - self.rebuilt_at < SHORT_RUN else 0
+        self.rebuilt_at = self.pivots
+        if self.short_runs > MOST_SHORT_RUNS:
+            self.feasibility_tolerance = min(LOOSENING * self.feasibility_tolerance, LOOSEST_TOLERANCE)
+            self.optimality_tolerance = min(LOOSENING * self.optimality_tolerance, LOOSEST_TOLERANCE)
+            self.short_runs = MOST_SHORT_RUNS - 3
+
+    def zero_pivot(self, squared_norm: float) -> float:
+        """The size below which an entry of a solve is taken for zero, given the norm of that solve's result."""
+        return float(max(min(ZERO_PIVOT, 0.01 * self.optimality_tolerance), SOLVE_NOISE * squared_norm**0.5))
 
     def factorize(self) -> int:
         """Return the number of dependent columns that had to leave the basis."""

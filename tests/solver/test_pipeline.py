@@ -164,3 +164,18 @@ def test_badly_scaled_problems_keep_their_optimum(algorithm, seed):
     solution = solve(problem, Options(algorithm=algorithm))
     assert solution.status == "optimal"
     assert solution.objective == pytest.approx(judge(plain)[1], rel=1e-6)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@pytest.mark.parametrize(("cost", "bound"), [(1e-12, 1), (1e12, 1), (1, 1e10)])
+def test_the_units_of_costs_and_bounds_do_not_change_the_optimum(algorithm, cost, bound):
+    problem = Problem(
+        PROBLEM.objective * cost,
+        PROBLEM.matrix,
+        constraint_lower=PROBLEM.constraint_lower * bound,
+        constraint_upper=PROBLEM.constraint_upper * bound,
+        variable_upper=PROBLEM.variable_upper * bound,
+    )
+    solution = solve(problem, Options(algorithm=algorithm))
+    assert solution.status == "optimal"
+    assert solution.objective / (cost * bound) == OPTIMUM

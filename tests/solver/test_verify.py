@@ -77,3 +77,9 @@ def test_a_ray(values, ray, passes):
 def test_a_small_coefficient_is_not_taken_for_zero():
     assert not verifier([1], [[1e-9]], constraint_lower=[1]).infeasible(np.ones(1)).passed
     assert not verifier([-1], [[1e-9]], constraint_upper=[1]).unbounded(np.zeros(1), np.ones(1)).passed
+
+
+def test_small_costs_are_not_taken_for_zero():
+    check = verifier([-1e-9], [[1]], constraint_upper=[1e6])
+    assert not check.optimal(np.zeros(1), np.zeros(1), np.array([-1e-9]), None).passed
+    assert check.optimal(np.array([1e6]), np.array([-1e-9]), np.zeros(1), None).passed
