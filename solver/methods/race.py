@@ -61,7 +61,8 @@ def _wait_for_winner(runners: list[_Runner], finished: "SimpleQueue[_Runner]", m
         try:
             runner = finished.get(timeout=POLL_INTERVAL)
         except Empty:
-            running[0].monitor.relay()
+            if not monitor.stopped:
+                running[0].monitor.relay()
             continue
         running.remove(runner)
         if runner.error is not None:
