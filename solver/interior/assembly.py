@@ -26,7 +26,7 @@ KEPT_REGULARISATION = 1e-15
 PLANNED_LENGTH = 12
 # Places in the plan have 32 bits.
 MOST_PLANNED_ENTRIES = 2e9
-POLL_EFFORT = 2e7
+POLL_EFFORT = 4e6
 
 
 class Assembly:

@@ -68,12 +68,14 @@ def choose(matrix: SparseMatrix, budget: float, poll: Callable[[], None]) -> For
         return _formulate(kind, matrix, by_row, dense, budget, poll)
     # The one that is cheaper to order goes first, and its work bounds the other's ordering.
     ordering_cost = AUGMENTED_ORDERING_COST * matrix.nonzeros
+    if ordering_cost > AUGMENTED_PAYBACK * budget:
+        return _formulate(kind, matrix, by_row, dense, budget, poll)
     if products > ordering_cost:
         best = augmented(matrix, budget, poll, by_row)
         budget = min(budget, best.work / AUGMENTED_GAIN) if best else budget
         return _formulate(kind, matrix, by_row, dense, budget, poll) or best
     best = _formulate(kind, matrix, by_row, dense, budget, poll)
-    if ordering_cost < AUGMENTED_PAYBACK * (best.work if best else budget):
+    if best is None or ordering_cost < AUGMENTED_PAYBACK * best.work:
         best = augmented(matrix, AUGMENTED_GAIN * best.work if best else budget, poll, by_row) or best
     return best
 

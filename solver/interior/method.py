@@ -36,13 +36,17 @@ class _StoppedError(Exception):
 
 
 class InteriorPoint:
-    """`error` is the least sum of the relative residuals and the relative gap at any point so far."""
+    """`error` is the least sum of the relative residuals and the relative gap at any point so far.
+
+    `threads` share each factorisation. It may be changed at any time, and has no effect on the result.
+    """
 
     def __init__(self, model: Model, options: Options, monitor: Monitor) -> None:
         self.model = model
         self.options = options
         self.monitor = monitor
         self.iterations = 0
+        self.threads = options.threads
         self.formulation: Formulation | None = None
         self._form = StandardForm(model)
         self._stepper: Stepper | None = None
@@ -105,7 +109,9 @@ class InteriorPoint:
     def _system(self, chosen: Formulation) -> NewtonSystem:
         kind = chosen.kind if chosen.kind != "dense columns" else f"normal equations, {len(chosen.kept)} dense columns"
         self.monitor.log(f"Interior point: {kind}, {chosen.symbolic.entries:.0f} entries in the factor")
-        return NewtonSystem(self._form.matrix, chosen.kept, chosen.symbolic)
+        system = NewtonSystem(self._form.matrix, chosen.kept, chosen.symbolic)
+        system.factor.threads = self.threads
+        return system
 
     def _correctors(self, chosen: Formulation) -> int:
         """The dearer a factorisation is beside a solve, the more solves are worth trying with it."""
@@ -136,6 +142,7 @@ class InteriorPoint:
             self.monitor.count(PHASE)
 
     def _find_direction(self, stepper: Stepper, tolerance: float) -> None:
+        stepper.system.factor.threads = self.threads
         stepper.find_direction(tolerance, self._poll)
         if not stepper.miss < LARGE_MISS and self._fall_back(stepper):
             stepper.find_direction(tolerance, self._poll)
@@ -154,6 +161,7 @@ class InteriorPoint:
         chosen = formulation.augmented(self._form.matrix, 10.0 * self.formulation.work, self._poll)
         if chosen is None:
             return False
+        self.monitor.log("Interior point: the formula for dense columns left too large a residual")
         self.formulation = formulation.require_memory(chosen)
         stepper.system = self._system(chosen)
         return True

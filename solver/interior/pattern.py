@@ -11,7 +11,7 @@ import numpy as np
 from solver.arrays import Indices
 from solver.linalg.matrix import SparseMatrix
 
-POLL_EFFORT = 20_000_000
+POLL_EFFORT = 2_000_000
 
 
 class Pattern:

@@ -5,7 +5,7 @@ from solver.interior.standard_form cimport StandardForm
 from solver.interior.system cimport NewtonSystem
 
 cdef double FREE_DISTANCE, PROXIMAL, AMBITION, LOW_PRODUCT, HIGH_PRODUCT, WORTHWHILE_GAIN, LONG_ENOUGH
-cdef double BLOCKING_SHARE, SHORTEST_SHARE, LONGEST_SHARE, INEXACTNESS, POOR_MISS, STIFFEN, RELAX, MOST_STIFFNESS
+cdef double BLOCKING_SHARE, SHORTEST_SHARE, LONGEST_SHARE, INEXACTNESS, POOR_MISS, STIFFEN, RELAX, LEAST_STIFFNESS, MOST_STIFFNESS
 cdef double MOST_CENTRING, STUCK_STEP, STUCK_CENTRING, STRETCH
 
 
@@ -27,7 +27,7 @@ cdef class Stepper:
     cdef void _shift_inside(self, Vectors point) noexcept nogil
     @cython.locals(primal_step=double, dual_step=double, gain=double)
     cpdef find_direction(self, double tolerance, poll)
-    @cython.locals(distance=double, roots=double, typical=double, proximal=double)
+    @cython.locals(distance=double, curvature=double, roots=double, typical=double, proximal=double)
     cdef void _linearise(self, Vectors point) noexcept nogil
     cdef void _solve(self, double[::1] target, Vectors direction) noexcept nogil
     cdef void _set_right_side(self, Vectors point, double[::1] target) noexcept nogil

@@ -46,6 +46,7 @@ POOR_MISS = 10.0
 # After a poor direction the artificial curvature grows by this factor, and after a good one it shrinks by this.
 STIFFEN = 10.0
 RELAX = 2.0
+LEAST_STIFFNESS = 0.01
 MOST_STIFFNESS = 1e4
 
 
@@ -140,7 +141,7 @@ class Stepper:
         if self.system.improved:
             self._complete(self.point, self.target, self.direction)
         if self.miss <= 1.0:
-            self.stiffness = max(self.stiffness / RELAX, 1.0)
+            self.stiffness = max(self.stiffness / RELAX, LEAST_STIFFNESS)
         elif not self.miss < POOR_MISS:
             self.stiffness = min(self.stiffness * STIFFEN, MOST_STIFFNESS)
 
@@ -166,7 +167,8 @@ class Stepper:
         typical = (roots / self.form.columns) ** 2
         for j in range(self.form.bounded, self.form.columns):
             distance = FREE_DISTANCE * (typical + abs(point.x[j]))
-            self.system.theta[j] = 1.0 / (self.stiffness * self.residuals.mu / (distance * distance) + proximal)
+            curvature = max(self.stiffness, 1.0) * self.residuals.mu / (distance * distance)
+            self.system.theta[j] = 1.0 / (curvature + proximal)
 
     def _solve(self, target: Floats, direction: Vectors) -> None:
         self._set_right_side(self.point, target)

@@ -10,6 +10,7 @@ class Cholesky:
     symbolic: Symbolic
     dropped: int
     wide: bool
+    threads: int
     value: Floats
     pivot: Floats
     inverse: Floats

@@ -6,14 +6,28 @@ which any order of pivots exists (Vanderbei 1995). All indices are positions in 
 1. A panel is stored by columns from `value_start[panel]`, its height apart. What lies above its diagonal is junk.
 2. `least[k]` has the sign that pivot k must have. A pivot that does not pass it is rounding error left by a dependent
    row: it is dropped, and that component of every solution is zero (Wright 1999).
-3. A finished panel waits in the list of the next panel that it updates; its rows before `progress` are done with.
+3. Threads take the schedule's tasks in order and finish what they take, so a panel that one waits for is on its way.
 """
 
 cimport cython
 from libc.string cimport memset
 from scipy.linalg.cython_blas cimport dgemm, dgemv
 
+import os
+from threading import Thread
+
 import numpy as np
+
+cdef extern from * nogil:
+    """
+    #include <sched.h>
+    static inline int take_next(int *counter) { return __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED); }
+    static inline void publish(int *flag, int value) { __atomic_store_n(flag, value, __ATOMIC_RELEASE); }
+    static inline void wait_for(int *flag) { while (!__atomic_load_n(flag, __ATOMIC_ACQUIRE)) sched_yield(); }
+    """
+    int take_next(int* counter)
+    void publish(int* flag, int value)
+    void wait_for(int* flag)
 
 cdef extern from "panel_kernels.h" nogil:
     bint has_wide_vectors()
@@ -36,9 +50,11 @@ cdef enum:
     # Rows of an update formed at a time, so that they are still in cache when they are scattered.
     STRIP = 384
 
-# Multiply-adds between two polls, a scattered one counting as SCATTER_EFFORT.
-cdef double POLL_EFFORT = 1e9
-cdef double SCATTER_EFFORT = 25.0
+# Effort, in dense multiply-adds, between two polls, and the least that repays starting a thread.
+cdef double POLL_EFFORT = 1e8
+cdef double THREAD_EFFORT = 2e7
+# A thread that waits for a panel spins, so there must be no more threads than processors.
+cdef int PROCESSORS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 cdef inline void multiply(
@@ -49,6 +65,17 @@ cdef inline void multiply(
     cdef double minus_one = -1.0
     dgemm("N", "T", &rows, &columns, &depth, &minus_one, left, &left_stride, right, &columns, &keep, target,
           &target_stride)
+
+
+@cython.final
+cdef class Scratch:
+    """What each thread needs to itself."""
+
+    def __init__(self, Cholesky factor):
+        self.place = np.empty(factor.symbolic.nodes, np.int32)
+        self.relative = np.empty(factor.tallest, np.int32)
+        self.scaled = np.empty((factor.widest + 40) * factor.widest + 8)
+        self.product = np.empty(1 if factor.wide else min(factor.tallest, STRIP) * factor.widest)
 
 
 @cython.final
@@ -74,75 +101,93 @@ cdef class Cholesky:
         self.value_start[symbolic.panels] = total
         self.value = np.empty(total)
         self.pivot, self.inverse, self.least = np.zeros((3, symbolic.nodes))
-        self.waiting, self.next_waiting, self.progress = np.empty((3, symbolic.panels), np.int32)
+        self.finished = np.empty(symbolic.panels, np.int32)
         self.place = np.empty(symbolic.nodes, np.int32)
-        self.relative = np.empty(tallest, np.int32)
         self.gathered = np.empty(tallest)
-        self.scaled = np.empty((widest + 40) * widest + 8)
-        self.product = np.empty(1 if self.wide else min(tallest, STRIP) * widest)
+        self.widest = widest
+        self.tallest = tallest
+        self.schedule = PanelSchedule(symbolic)
+        self.scratches = []
+        self.threads = 1
 
     cpdef long long open_panel(self, int panel) noexcept nogil:
         """Clear a panel and return where it starts. Its entry (i, j) lies `place[i] + (j - first) * height` on."""
         cdef long long start = self.value_start[panel]
         memset(&self.value[start], 0, (self.value_start[panel + 1] - start) * sizeof(double))
-        self._map_rows(panel)
+        self._map_rows(panel, &self.place[0])
         return start
 
-    cdef void _map_rows(self, int panel) noexcept nogil:
+    cdef void _map_rows(self, int panel, int* place) noexcept nogil:
         cdef int* row = &self.symbolic.row[self.symbolic.row_start[panel]]
         cdef int i
         for i in range(self.symbolic.height[panel]):
-            self.place[row[i]] = i
+            place[row[i]] = i
+
+    @property
+    def dropped(self):
+        return self.symbolic.nodes - np.count_nonzero(self.inverse)
 
     def factorize(self, poll):
-        """`poll` is called often, and may raise to stop the work."""
-        cdef int panel, panels = self.symbolic.panels
-        self.dropped = 0
-        for panel in range(panels):
-            self.waiting[panel] = -1
-        panel = 0
-        while panel < panels:
-            if panel > 0:
+        """`poll` is called often, on the caller's thread, and may raise to stop the work."""
+        cdef int threads = <int>max(min(self.threads, PROCESSORS, self.schedule.effort / THREAD_EFFORT), 1)
+        self.finished[:] = 0
+        self.next_task = 0
+        while len(self.scratches) < threads:
+            self.scratches.append(Scratch(self))
+        helpers = []
+        try:
+            for scratch in self.scratches[1:threads]:
+                helper = Thread(target=self._work, args=(scratch, np.inf), daemon=True)
+                try:
+                    helper.start()
+                except RuntimeError:
+                    # The system has no thread to spare, and the work needs none.
+                    break
+                helpers.append(helper)
+            while not self._work(self.scratches[0], POLL_EFFORT):
                 poll()
-            with nogil:
-                self.effort = 0.0
-                while panel < panels and self.effort < POLL_EFFORT:
-                    self._factorize_panel(panel)
-                    panel += 1
+        finally:
+            publish(&self.next_task, self.schedule.tasks)
+            for helper in helpers:
+                helper.join()
 
-    cdef void _factorize_panel(self, int panel) noexcept nogil:
+    def _work(self, Scratch scratch, double effort):
+        """Take tasks until there are none, and return True, or until the effort is spent."""
+        cdef int task = 0, k
+        with nogil:
+            while effort > 0.0:
+                task = take_next(&self.next_task)
+                if task >= self.schedule.tasks:
+                    break
+                for k in range(self.schedule.task_start[task], self.schedule.task_start[task + 1]):
+                    self._factorize_panel(self.schedule.sequence[k], scratch)
+                effort -= self.schedule.task_effort[task]
+        return task >= self.schedule.tasks
+
+    cdef void _factorize_panel(self, int panel, Scratch scratch) noexcept nogil:
         cdef int first = self.symbolic.first[panel], height = self.symbolic.height[panel]
         cdef int width = self.symbolic.first[panel + 1] - first
-        cdef int source = self.waiting[panel], following
-        if source >= 0:
-            self._map_rows(panel)
-        while source >= 0:
-            following = self.next_waiting[source]
-            self._update(panel, source)
-            source = following
-        self._factorize_block(&self.value[self.value_start[panel]], height, width, height, first)
-        self.effort += <double>height * width * (width + SCATTER_EFFORT)
-        self._wait(panel, width)
+        cdef long long update
+        if self.schedule.update_start[panel] < self.schedule.update_start[panel + 1]:
+            self._map_rows(panel, &scratch.place[0])
+        for update in range(self.schedule.update_start[panel], self.schedule.update_start[panel + 1]):
+            wait_for(&self.finished[self.schedule.source[update]])
+            self._update(panel, self.schedule.source[update], self.schedule.first_row[update], scratch)
+        self._factorize_block(&self.value[self.value_start[panel]], height, width, height, first, &scratch.scaled[0])
+        publish(&self.finished[panel], 1)
 
-    cdef void _wait(self, int panel, int progress) noexcept nogil:
-        cdef int target
-        if progress < self.symbolic.height[panel]:
-            target = self.symbolic.panel_of[self.symbolic.row[self.symbolic.row_start[panel] + progress]]
-            self.progress[panel] = progress
-            self.next_waiting[panel] = self.waiting[target]
-            self.waiting[target] = panel
-
-    cdef void _update(self, int panel, int source) noexcept nogil:
-        """Subtract from `panel` what the finished panel `source` contributes to it."""
+    cdef void _update(self, int panel, int source, int done, Scratch scratch) noexcept nogil:
+        """Subtract from `panel` what the finished panel `source` contributes with its rows from `done` on."""
         cdef int first = self.symbolic.first[panel], end = self.symbolic.first[panel + 1]
         cdef Py_ssize_t height = self.symbolic.height[panel], stride = self.symbolic.height[source]
-        cdef int done = self.progress[source], source_first = self.symbolic.first[source]
+        cdef int source_first = self.symbolic.first[source]
         cdef int depth = self.symbolic.first[source + 1] - source_first
         cdef int rows = stride - done, columns = 1, top, strip
         cdef Py_ssize_t i, j, k
         cdef int* row = &self.symbolic.row[self.symbolic.row_start[source] + done]
-        cdef int* place = &self.place[0]
-        cdef int* relative = &self.relative[0]
+        cdef int* place = &scratch.place[0]
+        cdef int* relative = &scratch.relative[0]
+        cdef double* scaled = &scratch.scaled[0]
         cdef double* left = &self.value[self.value_start[source] + done]
         cdef double* block = &self.value[self.value_start[panel]]
         cdef double* pivot = &self.pivot[source_first]
@@ -151,13 +196,11 @@ cdef class Cholesky:
         cdef double one, two
         while columns < rows and row[columns] < end:
             columns += 1
-        self._wait(source, done + columns)
-        self.effort += <double>rows * columns * (depth + SCATTER_EFFORT)
 
         if self.wide and columns * depth > 2 and <double>rows * columns * depth >= SMALL_WIDE_UPDATE:
             for i in range(rows):
                 relative[i] = place[row[i]]
-            wide_update(rows, columns, depth, left, stride, pivot, relative, block, height, &self.scaled[0])
+            wide_update(rows, columns, depth, left, stride, pivot, relative, block, height, scaled)
             return
         if depth <= 2 or <double>rows * columns * depth < SMALL_UPDATE:
             for j in range(columns):
@@ -175,27 +218,26 @@ cdef class Cholesky:
                         target[place[row[i]]] -= one * part[i]
             return
 
-        self._scale(left, columns, depth, stride, source_first)
+        self._scale(left, columns, depth, stride, source_first, scaled)
         top = place[row[0]]
         if place[row[rows - 1]] - top == rows - 1:
-            multiply(rows, columns, depth, left, stride, &self.scaled[0], 1.0, block + top * height + top, height)
+            multiply(rows, columns, depth, left, stride, scaled, 1.0, block + top * height + top, height)
             return
         for i in range(rows):
             relative[i] = place[row[i]]
         top = 0
         while top < rows:
             strip = min(STRIP, rows - top)
-            multiply(strip, columns, depth, left + top, stride, &self.scaled[0], 0.0, &self.product[0], strip)
+            multiply(strip, columns, depth, left + top, stride, scaled, 0.0, &scratch.product[0], strip)
             for j in range(columns):
                 target = block + relative[j] * height
-                part = &self.product[j * strip]
+                part = &scratch.product[j * strip]
                 for i in range(max(j - top, 0), strip):
                     target[relative[top + i]] += part[i]
             top += strip
 
-    cdef void _scale(self, double* block, int rows, int width, int stride, int column) noexcept nogil:
+    cdef void _scale(self, double* block, int rows, int width, int stride, int column, double* scaled) noexcept nogil:
         """Pack the top rows of a finished block, times its pivots, into `scaled`."""
-        cdef double* scaled = &self.scaled[0]
         cdef double pivot
         cdef Py_ssize_t i, k
         for k in range(width):
@@ -203,7 +245,9 @@ cdef class Cholesky:
             for i in range(rows):
                 scaled[k * rows + i] = pivot * block[k * stride + i]
 
-    cdef void _factorize_block(self, double* block, int height, int width, int stride, int column) noexcept nogil:
+    cdef void _factorize_block(
+        self, double* block, int height, int width, int stride, int column, double* scaled
+    ) noexcept nogil:
         """Factorise a dense trapezoid whose corner is pivot `column`, by halves, so that BLAS does nearly all."""
         cdef Py_ssize_t half, i, j, k
         cdef double pivot, factor
@@ -212,14 +256,14 @@ cdef class Cholesky:
         if width > NARROW and <Py_ssize_t>height * width * width > 4 * SMALL_UPDATE:
             half = (width // 2 + NARROW - 1) // NARROW * NARROW
             target = block + half * stride + half
-            self._factorize_block(block, height, half, stride, column)
+            self._factorize_block(block, height, half, stride, column, scaled)
             if self.wide:
                 wide_update(height - half, width - half, half, block + half, stride, &self.pivot[column], NULL, target,
-                            stride, &self.scaled[0])
+                            stride, scaled)
             else:
-                self._scale(block + half, width - half, half, stride, column)
-                multiply(height - half, width - half, half, block + half, stride, &self.scaled[0], 1.0, target, stride)
-            self._factorize_block(target, height - half, width - half, stride, column + half)
+                self._scale(block + half, width - half, half, stride, column, scaled)
+                multiply(height - half, width - half, half, block + half, stride, scaled, 1.0, target, stride)
+            self._factorize_block(target, height - half, width - half, stride, column + half, scaled)
             return
         for j in range(width):
             target = block + j * stride
@@ -233,7 +277,6 @@ cdef class Cholesky:
                 factor = 1.0 / pivot
             else:
                 pivot = factor = 0.0
-                self.dropped += 1
             self.pivot[column + j] = pivot
             self.inverse[column + j] = factor
             for i in range(j + 1, height):

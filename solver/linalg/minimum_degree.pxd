@@ -8,6 +8,7 @@ cdef int RESOLUTION
 cdef class MinimumDegree:
     cdef readonly object permutation
     cdef readonly double operations
+    cdef double spent
     cdef int nodes, used, placed, lowest, remaining
     cdef long long stamp, effort
     cdef int[::1] order, pool, begin, length, elements, weight, degree, key

@@ -40,7 +40,7 @@ class MinimumDegree:
         self.outside = np.ones(nodes, np.int64)
         self.stamp = 2
         self.used = self.placed = self.lowest = self.remaining = self.effort = 0
-        self.operations = 0.0
+        self.operations = self.spent = 0.0
         self._prepare(start, neighbour, movable)
 
     def _prepare(self, start: Indices, neighbour: Indices, movable: int) -> None:
@@ -50,7 +50,7 @@ class MinimumDegree:
     def advance(self, effort: int) -> bool:
         """Go on for about `effort` steps. Return whether `permutation` is complete.
 
-        `operations` counts the multiply-adds of factorising what is ordered so far.
+        `operations` is what the order so far commits the factorisation to, in multiply-adds.
         """
         with cython.nogil:
             self.effort = 0
@@ -149,7 +149,8 @@ class MinimumDegree:
         self.length[pivot] = end - first
         self.degree[pivot] = size
         width = 1.0 * (self.placed - placed)
-        self.operations += 0.5 * width * (size * (size + width) + width * width / 3.0)
+        self.spent += 0.5 * width * (size * (size + width) + width * width / 3.0)
+        self.operations = max(self.operations, self.spent + 1.0 * size * size * size / 6.0)
 
     def _form_element(self, pivot: int) -> None:
         """List the pivot's neighbours at the end of the pool, and absorb the elements that it lay in."""

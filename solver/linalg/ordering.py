@@ -1,6 +1,7 @@
 """Choose the order of a sparse Cholesky factorisation: minimum degree, or nested dissection where that pays."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from solver.linalg.minimum_degree import MinimumDegree
 from solver.linalg.symbolic import Symbolic
 
 # Steps of an ordering between two polls.
-POLL_EFFORT = 4_000_000
+POLL_EFFORT = 500_000
 # The work of a multiply-add in a dense block: the least that one can come to, and the part that dissection saves.
 DENSE_COST = 0.04
 # METIS's work for each node and each edge, in the unit of `Symbolic.work`.
@@ -19,6 +20,9 @@ DISSECTION_EDGE_COST = 120.0
 DISSECTION_PAYBACK = 5.0
 # It holds the interpreter's lock and cannot be interrupted, so it gets no graph that would take over a second.
 DISSECTION_MOST_COST = 7e8
+# It seldom beats minimum degree by more than this factor, or at all where the mean degree leaves no small separator.
+DISSECTION_BEST_GAIN = 1.8
+DISSECTION_MOST_DEGREE = 100
 # Nodes with over this many tenths of the mean degree go last. Left in, linking rows hide the separators.
 HUB_DEGREE = 80
 
@@ -38,13 +42,20 @@ def analyse(
     order = ordering.permutation
     del ordering
     best = Symbolic(start, neighbour, order)
-    cost = DISSECTION_NODE_COST * movable + DISSECTION_EDGE_COST * len(neighbour)
-    if movable > 1 and cost < min(DISSECTION_PAYBACK * min(DENSE_COST * best.operations, budget), DISSECTION_MOST_COST):
+    if best.work < DISSECTION_BEST_GAIN * budget and _worth_dissecting(movable, len(neighbour), best.operations):
         poll()
-        dissected = Symbolic(start, neighbour, nested_dissection(start, neighbour, movable))
-        if dissected.work < best.work:
-            best = dissected
+        # Short of memory, METIS raises either of these. The order in hand will do.
+        with suppress(MemoryError, RuntimeError):
+            dissected = Symbolic(start, neighbour, nested_dissection(start, neighbour, movable))
+            if dissected.work < best.work:
+                best = dissected
     return best if best.work <= budget else None
+
+
+def _worth_dissecting(nodes: int, edges: int, operations: float) -> bool:
+    cost = DISSECTION_NODE_COST * nodes + DISSECTION_EDGE_COST * edges
+    affordable = min(DISSECTION_PAYBACK * DENSE_COST * operations, DISSECTION_MOST_COST)
+    return cost < affordable and 0 < edges < DISSECTION_MOST_DEGREE * nodes
 
 
 def nested_dissection(start: Indices, neighbour: Indices, movable: int) -> Indices:
@@ -59,7 +70,7 @@ def nested_dissection(start: Indices, neighbour: Indices, movable: int) -> Indic
         index = pymetis.zero_copy_dtype()
         graph = pymetis.CSRAdjacency(start.astype(index), neighbour.astype(index))
         dissected = np.asarray(pymetis.nested_dissection(graph, options=pymetis.Options(pfactor=HUB_DEGREE))[0])
-        # METIS gives up without a word when it is short of memory or is sent a signal.
+        # METIS may give up without a word, as when it is sent a signal.
         if np.array_equal(np.sort(dissected), order[:movable]):
             order[:movable] = dissected
     return order

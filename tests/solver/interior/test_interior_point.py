@@ -1,0 +1,197 @@
+import json
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import solver
+from solver import Options, Problem
+from solver.errors import TooLargeError
+from solver.interior import InteriorPoint, crossover, formulation, method
+from solver.interior.memory import available_memory
+from solver.interior.system import NewtonSystem
+from solver.model import Model
+from solver.monitor import Monitor
+from solver.scaling import Scaling
+from solver.simplex import Simplex
+from tests.oracle import judge, random_problem
+from tests.solver.claims import assert_farkas, assert_optimal_vertex, sparse
+
+
+def carry_on():
+    pass
+
+
+def staircase(rows, dense=0, free=0, seed=0):
+    """Equations with three entries to a column, and `dense` full columns. It has an optimum by construction."""
+    rng = np.random.default_rng(seed)
+    columns = 2 * rows
+    index = (np.arange(columns)[:, None] // 2 + [0, 1, 3]) % rows
+    band = sp.coo_array((rng.uniform(-2, 2, index.size), (index.ravel(), np.repeat(np.arange(columns), 3))))
+    matrix = sp.hstack([band, sp.csc_array(rng.uniform(0.5, 2, (rows, dense)))], format="csc")
+    right = matrix @ rng.uniform(0, 2, columns + dense)
+    is_free = np.arange(columns + dense) < free
+    cost = matrix.T @ rng.standard_normal(rows) + rng.uniform(0, 1, columns + dense) * ~is_free
+    lower = np.where(is_free, -np.inf, 0.0)
+    return Problem(cost, matrix, constraint_lower=right, constraint_upper=right, variable_lower=lower)
+
+
+def interior_point(problem, monitor=None):
+    return InteriorPoint(Model.of(problem), Options(), monitor or Monitor())
+
+
+def assert_solves(interior, problem):
+    result = interior.solve()
+    assert result.status == "optimal"
+    assert problem.objective @ result.values == pytest.approx(judge(problem)[1], rel=1e-7)
+
+
+def test_small_problems_get_the_right_verdict_or_none_and_crossover_finds_a_vertex():
+    optima = converged = clean_up = proofs = 0
+    for seed in range(600):
+        problem = random_problem(seed)
+        model, monitor = Model.of(problem), Monitor()
+        status, objective = judge(problem)
+        result = InteriorPoint(model, Options(), monitor).solve()
+        assert result.status in (status, "imprecise"), seed
+        assert monitor.iterations < 100, seed
+        optima += status == "optimal"
+        if result.status == "infeasible":
+            assert_farkas(model, result.farkas)
+            proofs += 1
+        elif result.status == "optimal":
+            converged += 1
+            sign = 1 if problem.sense == "minimize" else -1
+            assert sign * (model.cost @ result.values + model.constant) == pytest.approx(objective, abs=1e-5), seed
+            vertex = crossover(model, result, Options(), monitor)
+            simplex = Simplex(model, Options(), monitor)
+            assert simplex.set_basis(vertex.column_basis, vertex.row_basis) == 0, seed
+            assert_optimal_vertex(model, simplex.solve("auto", "clean-up"))
+            clean_up += monitor.iterations_by_phase["clean-up"]
+    assert converged >= 0.99 * optima
+    assert clean_up <= 0.01 * optima
+    assert proofs >= 20
+
+
+@pytest.mark.parametrize("kind", ["normal equations", "dense columns", "augmented system"])
+def test_every_formulation_solves_the_newton_equations(kind):
+    model = Model.of(staircase(200, dense=0 if kind == "normal equations" else 3))
+    chosen = (formulation.augmented if kind == "augmented system" else formulation.choose)(
+        model.matrix, math.inf, carry_on
+    )
+    assert chosen.kind == kind
+    rng = np.random.default_rng(1)
+    system = NewtonSystem(model.matrix, chosen.kept, chosen.symbolic)
+    theta, h = np.asarray(system.theta), np.asarray(system.h)
+    theta[:], h[:] = 10 ** rng.uniform(-3, 3, model.columns), rng.standard_normal(model.columns)
+    right, dx, dy = rng.standard_normal(model.rows), np.empty(model.columns), np.empty(model.rows)
+    # So much regularisation that only refinement can meet the equations.
+    system.assembly.boost = 1e5
+    system.factorize(carry_on)
+    system.solve(right, dx, dy)
+    assert system.refine(right, dx, dy, 1e-9, 1e-9) <= 1
+    assert system.improved
+    assert abs(sparse(model) @ dx - right).max() < 1e-8
+    assert abs(sparse(model).T @ dy - dx / theta - h).max() < 1e-8
+
+
+def test_dense_columns_leave_the_factor_sparse():
+    problem = staircase(600, dense=4)
+    interior = interior_point(problem)
+    assert_solves(interior, problem)
+    assert interior.formulation.kind == "dense columns"
+    assert len(interior.formulation.kept) == 4
+    assert interior.formulation.symbolic.entries < 30 * 600
+
+
+def test_a_large_residual_turns_dense_columns_into_the_augmented_system(monkeypatch):
+    monkeypatch.setattr(method, "LARGE_MISS", 0.0)
+    problem = staircase(600, dense=4)
+    interior = interior_point(problem)
+    assert_solves(interior, problem)
+    assert interior.formulation.kind == "augmented system"
+
+
+@pytest.mark.parametrize(("cost_unit", "value_unit"), [(1, 1), (1e6, 1e-2), (1e-3, 1e5)])
+def test_free_variables_converge_in_any_units(cost_unit, value_unit):
+    problem = staircase(150, free=60)
+    model = Model.of(problem)
+    right = value_unit * model.row_lower
+    model = replace(model, cost=cost_unit * model.cost, row_lower=right, row_upper=right)
+    result = InteriorPoint(model, Options(), Monitor()).solve()
+    assert result.status == "optimal"
+    assert model.cost @ result.values == pytest.approx(cost_unit * value_unit * judge(problem)[1], rel=1e-7)
+
+
+def test_a_second_call_goes_on_to_a_tighter_tolerance():
+    interior = interior_point(staircase(100))
+    assert interior.solve(1e-2).status == "optimal"
+    assert 1e-10 < interior.error <= 1e-2
+    assert interior.solve(1e-10).status == "optimal"
+    direct = interior_point(staircase(100))
+    direct.solve(1e-10)
+    assert interior.error <= 1e-10
+    assert interior.iterations <= direct.iterations + 1
+
+
+def test_an_estimate_gives_up_beyond_its_budget():
+    work = interior_point(staircase(300)).estimate()
+    assert interior_point(staircase(300)).estimate(0.5 * work) == math.inf
+    assert interior_point(staircase(300)).estimate(1.1 * work) == work < math.inf
+
+
+def test_limits_end_it_with_the_current_point():
+    result = interior_point(staircase(100), monitor := Monitor(iteration_limit=3)).solve()
+    assert (result.status, monitor.iterations_by_phase) == ("iteration_limit", {"interior-point": 3})
+    assert len(result.values) == 200
+    assert interior_point(staircase(100), Monitor(callback=lambda progress: True)).solve().status == "cancelled"
+
+
+def test_crossover_pushes_from_the_middle_of_an_optimal_face_and_heeds_limits():
+    model = replace(Model.of(staircase(100)), cost=np.zeros(200), column_upper=np.full(200, 3.0))
+    point = InteriorPoint(model, Options(), Monitor()).solve()
+    vertex = crossover(model, point, Options(), monitor := Monitor())
+    assert monitor.iterations_by_phase["crossover"] > 5
+    assert_optimal_vertex(model, vertex)
+    stopped = crossover(model, point, Options(), monitor := Monitor(iteration_limit=2))
+    assert (stopped.status, stopped.column_basis, monitor.iterations) == ("iteration_limit", None, 2)
+
+
+def test_a_factor_beyond_memory_is_refused_before_it_is_allocated(monkeypatch):
+    assert available_memory() > 1e6
+    matrix = sp.random_array((4000, 12000), density=5 / 4000, rng=0)
+    monkeypatch.setattr(formulation, "available_memory", lambda: 2e7)
+    monkeypatch.setattr(method, "NewtonSystem", None)
+    with pytest.raises(TooLargeError, match=r"GB for its factor, and 0\.02 GB is available; use dual-simplex"):
+        interior_point(Problem(np.ones(12000), matrix, constraint_lower=np.ones(4000))).solve()
+
+
+def test_a_hand_over_to_simplex_is_not_hidden():
+    problem = Problem([-1.0, -1.0], [[1.0, -1.0]], constraint_upper=[1.0])
+    solution = solver.solve(problem, Options(algorithm="interior-point", presolve=False))
+    assert solution.status == "unbounded"
+    assert solution.algorithm.endswith("simplex")
+    assert any("simplex took over" in warning for warning in solution.warnings)
+
+
+@pytest.mark.corpus
+def test_netlib_converges_in_few_iterations_and_needs_little_clean_up(corpus):
+    monitor, converged = Monitor(), 0
+    for name, expected in json.loads((corpus / "netlib" / "expected.json").read_text()).items():
+        model = Scaling(Model.of(solver.read(corpus / "netlib" / name))).model
+        interior = InteriorPoint(model, Options(), monitor)
+        point = interior.solve()
+        objective = model.cost @ point.values + model.constant
+        converged += point.status == "optimal" and objective == pytest.approx(expected["objective"], rel=1e-6)
+        if name.split(".")[0] in ("fit1p", "fit2p", "israel", "seba"):
+            assert interior.formulation.kind != "normal equations"
+            assert interior.formulation.symbolic.entries < 0.4 * model.rows**2
+        vertex = crossover(model, point, Options(), monitor)
+        simplex = Simplex(model, Options(), monitor)
+        simplex.set_basis(vertex.column_basis, vertex.row_basis)
+        assert simplex.solve("auto", "clean-up").status == "optimal"
+    assert converged >= 93
+    assert monitor.iterations_by_phase["interior-point"] <= 1650
+    assert monitor.iterations_by_phase["clean-up"] <= 3000

@@ -1,0 +1,146 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from solver.linalg.cholesky import Cholesky
+from solver.linalg.minimum_degree import MinimumDegree
+from solver.linalg.ordering import analyse, nested_dissection
+from solver.linalg.symbolic import Symbolic
+
+
+def carry_on():
+    pass
+
+
+def graph_of(matrix):
+    pattern = sp.csr_array(sp.triu(matrix, 1) + sp.tril(matrix, -1))
+    return pattern.indptr.astype(np.int32), pattern.indices.astype(np.int32)
+
+
+def random_definite(seed, size):
+    rng = np.random.default_rng(seed)
+    part = sp.random_array((size, 2 * size), density=min(rng.uniform(1, 4) / size, 1), rng=rng)
+    return sp.csc_array(part @ part.T + 0.1 * sp.eye_array(size))
+
+
+def grid(side, dimensions):
+    line = sp.diags_array([-1.0, 2.1, -1.0], offsets=[-1, 0, 1], shape=(side, side))
+    matrix = line
+    for _ in range(dimensions - 1):
+        matrix = sp.kronsum(matrix, line)
+    return sp.csc_array(matrix)
+
+
+def minimum_degree(start, neighbour, movable):
+    ordering = MinimumDegree(start, neighbour, movable)
+    while not ordering.advance(1000):
+        pass
+    return ordering.permutation
+
+
+def loaded(matrix, wide=True, noise=0.0):
+    """Return a factor ready to factorize, and the matrix in its order."""
+    symbolic = analyse(*graph_of(matrix), matrix.shape[0], np.inf, carry_on)
+    factor = Cholesky(symbolic, wide)
+    order = np.asarray(symbolic.order)
+    permuted = sp.csc_array(matrix[order][:, order])
+    lower = sp.csc_array(sp.tril(permuted))
+    for panel in range(symbolic.panels):
+        offset = factor.open_panel(panel)
+        for column in range(symbolic.first[panel], symbolic.first[panel + 1]):
+            entries = slice(lower.indptr[column], lower.indptr[column + 1])
+            np.asarray(factor.value)[offset + np.asarray(factor.place)[lower.indices[entries]]] = lower.data[entries]
+            offset += symbolic.height[panel]
+    np.asarray(factor.least)[:] = (noise or 1e-30) * permuted.diagonal()
+    return factor, permuted
+
+
+def residual(factor, matrix):
+    right = matrix @ np.random.default_rng(0).standard_normal(matrix.shape[0])
+    solution = right.copy()
+    factor.solve(solution)
+    return abs(matrix @ solution - right).max() / abs(right).max()
+
+
+@pytest.mark.parametrize("wide", [True, False])
+@pytest.mark.parametrize("size", [1, 2, 7, 30, 61, 150, 400, 1300])
+def test_cholesky_has_a_small_residual(size, wide):
+    for seed in range(4 if size < 1000 else 1):
+        factor, matrix = loaded(random_definite(seed, size), wide)
+        factor.factorize(carry_on)
+        assert factor.dropped == 0
+        assert residual(factor, matrix) < 1e-12
+
+
+@pytest.mark.parametrize("wide", [True, False])
+@pytest.mark.parametrize("size", [3, 40, 300])
+def test_ldl_of_a_quasidefinite_matrix_has_its_inertia_and_a_small_residual(size, wide):
+    coupling = sp.random_array((size, size + 5), density=min(4 / size, 1), rng=size)
+    blocks = [[random_definite(1, size), coupling], [coupling.T, -random_definite(2, size + 5)]]
+    factor, matrix = loaded(sp.block_array(blocks, format="csc"), wide)
+    factor.factorize(carry_on)
+    assert (np.sign(factor.pivot) == np.sign(matrix.diagonal())).all()
+    assert residual(factor, matrix) < 1e-11
+
+
+def test_dependent_rows_are_dropped_and_a_consistent_system_is_still_solved():
+    rows = np.random.default_rng(3).integers(-2, 3, (20, 60)).astype(float)
+    rows = np.r_[rows, rows[:3] + rows[3:6]]
+    factor, matrix = loaded(sp.csc_array(rows @ rows.T), noise=1e-11)
+    factor.factorize(carry_on)
+    assert factor.dropped == 3
+    assert residual(factor, matrix) < 1e-11
+
+
+@pytest.mark.parametrize("wide", [True, False])
+def test_threads_change_no_bit_of_the_factor(wide):
+    pivots = []
+    for threads in (1, 2, 5):
+        factor, matrix = loaded(grid(20, 3), wide)
+        factor.threads = threads
+        factor.factorize(carry_on)
+        assert residual(factor, matrix) < 1e-12
+        pivots.append(np.array(factor.pivot))
+    assert (pivots == pivots[0]).all()
+
+
+def test_a_poll_can_stop_a_factorisation():
+    def stop():
+        raise TimeoutError
+
+    factor, _ = loaded(grid(22, 3))
+    with pytest.raises(TimeoutError):
+        factor.factorize(stop)
+    assert np.asarray(factor.pivot)[-1] == 0.0
+
+
+@pytest.mark.parametrize("ordering", [minimum_degree, nested_dissection])
+def test_column_counts_are_those_of_elimination(ordering):
+    for seed in range(30):
+        size = 1 + 3 * seed
+        matrix = random_definite(seed, size)
+        start, neighbour = graph_of(matrix)
+        movable = size - seed % 3
+        order = ordering(start, neighbour, movable)
+        assert sorted(order) == list(range(size))
+        assert sorted(order[movable:]) == list(range(movable, size))
+        symbolic = Symbolic(start, neighbour, order)
+        filled = matrix.toarray()[np.ix_(symbolic.order, symbolic.order)] != 0
+        for k in range(size):
+            assert symbolic.count[k] == filled[k:, k].sum()
+            filled[k:, k:] |= np.outer(filled[k:, k], filled[k:, k])
+
+
+def test_minimum_degree_makes_no_fill_in_a_tree():
+    parents = np.random.default_rng(0).integers(0, np.arange(1, 500))
+    tree = sp.coo_array((np.ones(499), (np.arange(1, 500), parents)), shape=(500, 500))
+    start, neighbour = graph_of(tree + tree.T)
+    assert sum(Symbolic(start, neighbour, minimum_degree(start, neighbour, 500)).count[:500]) == 999
+
+
+def test_nested_dissection_is_taken_where_it_gives_less_work():
+    start, neighbour = graph_of(grid(28, 3))
+    nodes = len(start) - 1
+    by_degree = Symbolic(start, neighbour, minimum_degree(start, neighbour, nodes))
+    assert analyse(start, neighbour, nodes, np.inf, carry_on).work < 0.9 * by_degree.work
+    assert analyse(start, neighbour, nodes, 0.05 * by_degree.work, carry_on) is None
