@@ -11,6 +11,7 @@ cdef class Lines:
     cdef double[::1] value
 
     cdef void _allocate(self, int capacity)
+    cdef void _fill_in(self, SparseMatrix matrix)
     cdef void _load(self, SparseMatrix matrix) noexcept nogil
     cdef int size(self, int line) noexcept nogil
     cpdef bint is_alive(self, int line) noexcept

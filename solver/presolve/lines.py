@@ -8,6 +8,7 @@ A line is a column (0 to `columns - 1`) or a row (`columns` onwards), so one rou
 4. `insert` may move any line: a position does not outlive it, though an offset does.
 """
 
+import cython
 import numpy as np
 
 from solver.linalg.matrix import SparseMatrix
@@ -27,13 +28,17 @@ class Lines:
         self.nonzeros = 0
         # Pages that are never written cost nothing, so the room for fill is free until it is used.
         self._allocate(4 * matrix.nonzeros + 4 * self.count)
-        self._load(matrix)
+        self._fill_in(matrix)
 
     def _allocate(self, capacity: int) -> None:
         self.other = np.empty(capacity, np.int32)
         self.twin = np.empty(capacity, np.int32)
         self.value = np.empty(capacity)
         self.capacity = capacity
+
+    def _fill_in(self, matrix: SparseMatrix) -> None:
+        with cython.nogil:
+            self._load(matrix)
 
     def _load(self, matrix: SparseMatrix) -> None:
         for column in range(self.columns):

@@ -1,5 +1,6 @@
 cimport cython
 
+from solver.linalg.matrix cimport SparseMatrix
 from solver.presolve.activity cimport Activities
 from solver.presolve.lines cimport Lines
 from solver.presolve.tape cimport Tape
@@ -48,4 +49,5 @@ cdef class Workspace:
     cdef double _ceiling(self, int line) noexcept nogil
     cdef void _bound_sum(self, int line) noexcept nogil
     cdef void _gather_lines(self, int[::1] kept, double[::1] cost, double[::1] lower, double[::1] upper) noexcept
-    cdef void _gather_entries(self, int[::1] start, int[::1] index, double[::1] value) noexcept
+    cdef void _fill_in(self, SparseMatrix matrix)
+    cdef void _gather_entries(self, SparseMatrix matrix) noexcept nogil

@@ -7,6 +7,7 @@
 
 from math import inf
 
+import cython
 import numpy as np
 
 from solver.arrays import Floats, Indices
@@ -24,7 +25,7 @@ DECISIVE = 10.0
 # A bound, cost or entry that cancels to this share of what was added to it is rounding error, and becomes zero.
 NOISE = 1e-12
 # Entries visited between polls, and in all for each nonzero and line of the model.
-POLL_WORK = 2_000_000
+POLL_WORK = 500_000
 WORK_PER_ENTRY = 200
 # What is recorded stays in memory during the solve, and is charged for accordingly.
 WORK_PER_RECORDED = 16
@@ -254,8 +255,9 @@ class Workspace:
         lower = np.empty(len(kept))
         upper = np.empty(len(kept))
         self._gather_lines(kept, cost, lower, upper)
-        self._gather_entries(start, index, value)
+        start[columns] = lines.nonzeros
         matrix = SparseMatrix(lines.live_rows, start, index, value)
+        self._fill_in(matrix)
         bounds = lower[:columns], upper[:columns], lower[columns:], upper[columns:]
         return Model(matrix, cost, *bounds, self.constant), kept
 
@@ -272,17 +274,20 @@ class Workspace:
                     cost[place] = self.cost[line]
                 place += 1
 
-    def _gather_entries(self, start: Indices, index: Indices, value: Floats) -> None:
+    def _fill_in(self, matrix: SparseMatrix) -> None:
+        with cython.nogil:
+            self._gather_entries(matrix)
+
+    def _gather_entries(self, matrix: SparseMatrix) -> None:
         """Going by rows from the last leaves each column in order of row."""
         total = 0
         for column in range(self.lines.columns):
             if self.lines.alive[column]:
                 total += self.lines.end[column] - self.lines.start[column]
-                start[self.queue[column]] = total
-        start[self.lines.live_columns] = total
+                matrix.start[self.queue[column]] = total
         for row in range(self.lines.count - 1, self.lines.columns - 1, -1):
             for entry in range(self.lines.start[row], self.lines.end[row]):
                 column = self.queue[self.lines.other[entry]]
-                start[column] -= 1
-                index[start[column]] = self.queue[row] - self.lines.live_columns
-                value[start[column]] = self.lines.value[entry]
+                matrix.start[column] -= 1
+                matrix.index[matrix.start[column]] = self.queue[row] - self.lines.live_columns
+                matrix.value[matrix.start[column]] = self.lines.value[entry]

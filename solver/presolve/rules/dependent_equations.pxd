@@ -4,7 +4,8 @@ from solver.linalg.matrix cimport SparseMatrix
 from solver.presolve.rule cimport Rule
 from solver.presolve.workspace cimport Workspace
 
-cdef double PIVOT_THRESHOLD, LEAST_WORK, MOST_WORK
+cdef double PIVOT_THRESHOLD, LEAST_WORK, MOST_WORK, MOST_EXTRA_WORK
+cdef int LARGEST_COPY, MOST_FILL
 
 
 cdef class DependentEquations(Rule):

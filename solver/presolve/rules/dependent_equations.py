@@ -19,17 +19,23 @@ PIVOT_THRESHOLD = 0.1
 # the number of rows, as a measure of what the solve will cost.
 LEAST_WORK = 20.0
 MOST_WORK = 200.0
+# The algorithms cope with dependent rows, so the search is not worth much memory or time: it takes no larger copy,
+# and gives up after this much fill, or this much work beyond the least.
+LARGEST_COPY = 1_000_000
+MOST_FILL = 100_000
+MOST_EXTRA_WORK = 5e6
 
 
 class DependentEquations(Rule):
     def sweep(self, work: Workspace) -> None:
         counts = np.zeros(work.lines.count, np.int32)
         nonzeros = self._peel(work, counts, np.empty(work.lines.columns, np.int32))
-        if nonzeros == 0:
+        if not 0 < nonzeros <= LARGEST_COPY:
             return
         rows = np.flatnonzero(counts[work.lines.columns :]).astype(np.int32)
         core = Workspace(self._core(work, counts, rows, nonzeros), 1.0, 1.0, work.monitor)
-        core.budget = min(LEAST_WORK * nonzeros + float(len(rows)) ** 2, MOST_WORK * nonzeros)
+        extra = min(float(len(rows)) ** 2, MOST_EXTRA_WORK)
+        core.budget = min(LEAST_WORK * nonzeros + extra, MOST_WORK * nonzeros)
         self._eliminate(core)
         self._remove_emptied(work, core, rows)
 
@@ -95,6 +101,7 @@ class DependentEquations(Rule):
     def _eliminate(self, core: Workspace) -> None:
         """Each pass takes every pivot whose count of updated entries is within a limit, which then rises."""
         lines = core.lines
+        most_nonzeros = lines.nonzeros + MOST_FILL
         limit = 1.0
         while lines.nonzeros:
             cheapest = 1e18
@@ -102,7 +109,7 @@ class DependentEquations(Rule):
                 size = lines.end[column] - lines.start[column]
                 if size == 0:
                     continue
-                if core.halted():
+                if core.halted() or lines.nonzeros > most_nonzeros:
                     return
                 core.spent += size
                 entry = self._pivot(core, column)

@@ -1,14 +1,17 @@
 """Each reduction by itself: on a model made for it, on one that only looks so, and on seeded models."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 from solver.arrays import BASIC, FREE, LOWER, UPPER
 from solver.monitor import Monitor
 from solver.presolve.presolved import SCHEDULE, Presolved, conclude
 from solver.presolve.workspace import Workspace
 from tests.solver.presolve.checks import model_of, round_trip
-from tests.solver.presolve.shapes import planted_model
+from tests.solver.presolve.shapes import build, planted_model
 
 INF = np.inf
 POSITIVE, UNIT, ANY = (0, INF), (0, 1), (-INF, INF)
@@ -200,3 +203,14 @@ def test_a_dependent_equation_goes_only_if_it_is_consistent(demand, rows, status
     presolved = only("dependent_equations", model)
     assert presolved.model.rows == rows
     assert round_trip(presolved).status == status
+
+
+def test_the_search_for_dependent_equations_gives_up_before_it_fills_the_memory():
+    rng, rows, nonzeros = np.random.default_rng(0), 20_000, 200_000
+    entries = rng.uniform(1, 2, nonzeros), (rng.integers(0, rows, nonzeros), np.arange(nonzeros) // 5)
+    model = build([[sp.csc_array(entries)]], 1, 0, INF, 1, 1)
+    tracemalloc.start()
+    only("dependent_equations", model)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 500 * nonzeros
