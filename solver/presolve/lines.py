@@ -141,7 +141,7 @@ class Lines:
         other = self.other
         twin = self.twin
         value = self.value
-        self._allocate(4 * self.nonzeros + self.count + needed)
+        self._allocate(6 * self.nonzeros + self.count + needed)
         self.used = 0
         for line in range(self.count):
             first = self.used
@@ -152,4 +152,5 @@ class Lines:
                 self.used += 1
             self.start[line] = first
             self.end[line] = self.used
+            self.used += (self.used - first) // 2
             self.limit[line] = self.used
