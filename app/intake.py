@@ -19,7 +19,7 @@ from solver.changes import apply_changes
 from solver.formats import Limits, parse_json, problem_from_json, read
 from solver.starts import check_start
 from worker.codec import pack_problem, unpack_problem
-from worker.job import Idempotency, Job, Priority, Request, new_job_id
+from worker.job import Idempotency, Job, Priority, Request
 from worker.settings import Settings
 from worker.store import Store
 
@@ -34,6 +34,7 @@ Model = TypeVar("Model", bound=BaseModel)
 class Submission:
     """`parameters` are those of a file's query, and `parent` is the job that a revision starts from."""
 
+    job_id: str
     tenant: str
     body: Body
     idempotency_key: str | None
@@ -87,7 +88,7 @@ def accept(store: Store, reader: Reader, submission: Submission, limits: Limits)
         options={option: getattr(draft.options, option) for option in _OPTIONS},
         warnings=[warning[:LONGEST_WARNING] for warning in (*draft.warnings, *problem.warnings)[:MOST_WARNINGS]],
     )
-    return store.submit(new_job_id(), submission.tenant, request, pack_problem(problem, draft.start), idempotency)
+    return store.submit(submission.job_id, submission.tenant, request, pack_problem(problem, draft.start), idempotency)
 
 
 def read_json(store: Store, submission: Submission, content: bytes, limits: Limits) -> Draft:

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from app.wire import named_solution_to_wire, to_json
+from app.wire import job_to_wire, named_solution_to_wire, to_json
 from solver.formats import dumps
 from worker.codec import stored_names, unpack_problem, unpack_solution
 from worker.job import Job
@@ -16,6 +16,15 @@ def solution_document(store: Store, job: Job, vectors: bool = True) -> bytes:
     problem = store.problem(job)
     names = stored_names(problem, "variable"), stored_names(problem, "constraint")
     return to_json(named_solution_to_wire(*names, solution))
+
+
+def ended_job_document(store: Store, job_id: str, tenant: str) -> tuple[Job, bytes | None]:
+    """The job as it is now and, if it has ended, its document with the solution filled in."""
+    job = store.job(job_id, tenant)
+    if not job.finished:
+        return job, None
+    solution = solution_document(store, job) if job.status else b"null"
+    return job, b"".join((to_json(job_to_wire(job)).removesuffix(b"null}"), solution, b"}"))
 
 
 def problem_document(store: Store, job: Job, format: Literal["json", "mps", "lp"]) -> bytes:

@@ -39,6 +39,7 @@ def run_api(settings: Settings, inherited_listener: int | None) -> int:
         access_log=False,
         server_header=False,
         ws="none",
+        proxy_headers=False,
         timeout_keep_alive=KEEP_ALIVE,
         timeout_graceful_shutdown=SHUTDOWN_TIME,
     )

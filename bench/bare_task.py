@@ -6,10 +6,14 @@ from typing import Any
 from celery import Celery
 
 
+def nothing() -> None:
+    pass
+
+
 def bare_task(socket_path: str) -> Any:
     """It has Celery's defaults, and a database of its own in the store."""
     url = f"redis+socket://{socket_path}?virtual_host=1"
-    return Celery("bare", broker=url, backend=url).task(lambda: None, name="nothing")
+    return Celery("bare", broker=url, backend=url).task(nothing, name="nothing")
 
 
 if __name__ == "__main__":

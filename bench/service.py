@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
@@ -85,6 +86,15 @@ def solve_many(server: Server, jobs: int) -> None:
         list(threads.map(share, range(CLIENTS)))
 
 
+def run_many(task: Any, jobs: int) -> None:
+    """With as many tasks under way as `solve_many` has jobs."""
+    pending = deque(task.delay() for _ in range(CLIENTS))
+    for number in range(CLIENTS, jobs + CLIENTS):
+        pending.popleft().get(timeout=60)
+        if number < jobs:
+            pending.append(task.delay())
+
+
 def large_body(nonzeros: int) -> bytes:
     """Rows of 1,000 coefficients, at about 13 bytes each."""
     rows = nonzeros // 1000
@@ -103,7 +113,7 @@ def overhead(folder: Path) -> Iterator[Row]:
         with subprocess.Popen(command, env=environment(), stdout=subprocess.DEVNULL) as worker:
             try:
                 latency = median(lambda: task.delay().get(timeout=60))
-                (batch,) = milliseconds(lambda: [sent.get(timeout=60) for sent in [task.delay() for _ in range(jobs)]])
+                (batch,) = milliseconds(lambda: run_many(task, jobs))
             finally:
                 worker.terminate()
         yield "Median latency, ms: bare task, small LP", latency, median(client.solve), "at most 5"

@@ -63,7 +63,8 @@ end
 
 local function emit(job, kind, data)
   call('XADD', key('events', job.id), 'MAXLEN', '~', MOST_EVENTS, '*', kind, data)
-  call('PUBLISH', key('changes'), kind .. ' ' .. job.id)
+  local under_way = job.state == 'queued' or job.state == 'running'
+  call('PUBLISH', key('changes'), (under_way and 'event ' or 'end ') .. job.id)
 end
 
 local function write_log(job, lines)
@@ -146,7 +147,7 @@ local function remove(job)
   call('ZREM', key('jobs', job.tenant), job.id)
   call('ZREM', key('expiry'), job.id)
   call('UNLINK', job.key, key('problem', job.id), key('solution', job.id), key('events', job.id), key('log', job.id))
-  call('PUBLISH', key('changes'), 'state ' .. job.id)
+  call('PUBLISH', key('changes'), 'end ' .. job.id)
 end
 
 -- Joins the chunks of this call to those staged before it. False if some of those have gone.

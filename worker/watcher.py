@@ -20,8 +20,10 @@ RECONNECT_DELAY = 0.5
 
 
 class Watch:
-    def __init__(self, progress: bool) -> None:
-        self.progress = progress
+    """Hears of a job's end or removal and, with `events`, of everything before that too."""
+
+    def __init__(self, events: bool) -> None:
+        self.events = events
         self.noticed = asyncio.Event()
 
     async def changed(self, timeout: float = LONGEST_SILENCE) -> None:
@@ -39,9 +41,9 @@ class Watcher:
         self._watches: dict[str, set[Watch]] = {}
 
     @contextmanager
-    def watch(self, job_id: str, *, progress: bool = False) -> Iterator[Watch]:
+    def watch(self, job_id: str, *, events: bool = False) -> Iterator[Watch]:
         """Enter this before reading the record, and no change is missed."""
-        watch = Watch(progress)
+        watch = Watch(events)
         self._watches.setdefault(job_id, set()).add(watch)
         try:
             yield watch
@@ -86,7 +88,7 @@ class Watcher:
                 elif message["type"] == "message":
                     kind, _, job_id = message["data"].decode().partition(" ")
                     for watch in self._watches.get(job_id, ()):
-                        if kind == "state" or watch.progress:
+                        if kind == "end" or watch.events:
                             watch.noticed.set()
 
     def _wake_all(self) -> None:

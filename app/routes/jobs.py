@@ -89,7 +89,7 @@ async def stream_events(
 
 
 async def _events(service: Service, job_id: str, tenant: str, after: str | None) -> AsyncIterator[str]:
-    with service.watcher.watch(job_id, progress=True) as watch, suppress(UnknownJobError, StoreUnavailableError):
+    with service.watcher.watch(job_id, events=True) as watch, suppress(UnknownJobError, StoreUnavailableError):
         while True:
             events, last = await service.call(service.store.events, job_id, tenant, after)
             if events:

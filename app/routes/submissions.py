@@ -1,5 +1,6 @@
 """The three ways to make a job. They read their own bodies, whatever the content type says."""
 
+import time
 from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Any
@@ -8,15 +9,15 @@ from fastapi import Header, Query, Request, Response
 
 from app.bodies import receive
 from app.intake import Reader, Submission, accept, limits_of, read_file, read_json, read_revision
-from app.results import solution_document
+from app.results import ended_job_document
 from app.routes.common import JobId, caller, errors, reference, respond, tagged_router
 from app.schemas import examples
 from app.schemas import job as schemas
 from app.schemas.requests import FileQuery, WaitQuery
 from app.service import LIGHT_DIMENSION, LIGHT_NONZEROS, Service, has_many_rows, is_large
-from app.wire import job_to_wire, to_json
+from app.wire import job_to_wire
 from worker.errors import StoreUnavailableError
-from worker.job import Job
+from worker.job import Job, new_job_id
 from worker.logs import logger
 from worker.store import ANONYMOUS
 
@@ -95,16 +96,24 @@ async def create_revision(
 
 async def _submit(request: Request, reader: Reader, wait: float, key: str | None, **particulars: Any) -> Response:
     service, tenant = caller(request)
-    async with receive(request, service.settings.max_body_size) as body:
-        job = await _accept(service, reader, Submission(tenant, body, key, **particulars))
-    logger.info("Accepted%s", "" if tenant == ANONYMOUS else f" for {tenant}", extra={"job_id": job.id})
+    job_id, document = new_job_id(), None
+    with service.watcher.watch(job_id) as watch:
+        async with receive(request, service.settings.max_body_size) as body:
+            job = await _accept(service, reader, Submission(job_id, tenant, body, key, **particulars))
+        logger.info("Accepted%s", "" if tenant == ANONYMOUS else f" for {tenant}", extra={"job_id": job.id})
+        deadline = time.monotonic() + wait
+        # The job is stored, so whatever happens to the store from here on, the client must learn its id.
+        with suppress(StoreUnavailableError):
+            # A new job has been watched from before it existed, so the usual short one is read only once.
+            if wait and job.id == job_id and not has_many_rows(job) and not service.watcher.closing:
+                await watch.changed(wait)
+                job, document = await service.work(False, ended_job_document, job.id, tenant)
+            if wait and document is None:
+                job = await service.wait_for_end(job.id, tenant, deadline - time.monotonic())
+                if job.finished:
+                    job, document = await service.work(has_many_rows(job), ended_job_document, job.id, tenant)
     location = {"Location": f"/v1/jobs/{job.id}"}
-    # The job is stored, so whatever happens to the store from here on, the client must learn its id.
-    with suppress(StoreUnavailableError):
-        if wait and (job := await service.wait_for_end(job.id, tenant, wait)).finished:
-            solution = await service.work(has_many_rows(job), solution_document, job) if job.status else b"null"
-            return respond(b"".join((to_json(job_to_wire(job)).removesuffix(b"null}"), solution, b"}")), 200, location)
-    return respond(job_to_wire(job), 202, location)
+    return respond(job_to_wire(job), 202, location) if document is None else respond(document, 200, location)
 
 
 async def _accept(service: Service, reader: Reader, submission: Submission) -> Job:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import redis
 import scipy.sparse as sp
 
 from app.tables import Selection, table_page
@@ -17,6 +18,12 @@ from worker.store import Report
 REQUEST = Request(
     name="", priority="normal", parent_id=None, sense="minimize", size={}, options={"time_limit": 60}, warnings=[]
 )
+
+
+@pytest.fixture
+def raw(redis_server):
+    with redis.Redis.from_url(redis_server.url) as connection:
+        yield connection
 
 
 def add(store, problem=None, **options):
