@@ -38,6 +38,8 @@ AUGMENTED_ORDERING_COST = 300.0
 AUGMENTED_PAYBACK = 3.0
 # It is less accurate than the normal equations, so it must save a good part of the work.
 AUGMENTED_GAIN = 0.6
+# And it needs this many times the passes over the matrix, for refinement.
+AUGMENTED_PASSES = 2.0
 # Bytes that an edge of the graph takes while it is ordered, and a bound that keeps its indices within 32 bits.
 EDGE_BYTES = 16.0
 MOST_EDGES = 1e9
@@ -134,7 +136,7 @@ def _formulate(
     kind: Kind, matrix: SparseMatrix, by_row: SparseMatrix, kept: Indices, budget: float, poll: Callable[[], None]
 ) -> Formulation | None:
     products = _products(np.diff(matrix.arrays[0]), kept)
-    work = _vector_work(matrix) + 0.5 * products
+    work = _vector_work(matrix) * (AUGMENTED_PASSES if kind == "augmented system" else 1.0) + 0.5 * products
     if work > budget:
         return None
     most_edges = min(budget - work, MOST_EDGES)

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from solver.interior import formulation
 from solver.interior.formulation import Formulation
 from solver.interior.point import Vectors
@@ -29,6 +31,11 @@ BOOST = 30.0
 SOLVES_PER_CORRECTOR = 2.5
 FEWEST_CORRECTORS = 1
 MOST_CORRECTORS = 6
+# A complementary pair is decided when one is this many times the other. So many others, or this share of the rows,
+# cost the clean-up less than further iterations would.
+DECIDED_RATIO = 100.0
+FEW_UNDECIDED = 60
+UNDECIDED_SHARE = 0.04
 
 
 class _StoppedError(Exception):
@@ -84,6 +91,13 @@ class InteriorPoint:
         if status == "imprecise":
             return self._result("optimal" if self.error <= acceptable else status, self._best)
         return self._result(status, self._stepper.point)
+
+    def is_undecided(self) -> bool:
+        """Whether the best point leaves it open for many variables if they will end at a bound."""
+        pairs = self._form.boxed + self._form.bounded
+        primal, dual = np.asarray(self._best.primal)[:pairs], np.asarray(self._best.dual)[:pairs]
+        undecided = np.count_nonzero((primal < DECIDED_RATIO * dual) & (dual < DECIDED_RATIO * primal))
+        return bool(undecided > max(FEW_UNDECIDED, UNDECIDED_SHARE * self._form.rows))
 
     def release(self) -> None:
         """Free the factor and its analysis. A later `solve` starts afresh."""

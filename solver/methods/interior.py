@@ -12,6 +12,7 @@ from solver.simplex import Simplex
 
 NAME = "interior-point"
 # Scaling and postsolve magnify errors, so a point that fails verification is pursued to these tolerances in turn.
+# So is one that would leave crossover guessing: an iteration or two saves hundreds of pivots in the clean-up.
 TIGHTER_TOLERANCES = (1e-10, 1e-12)
 # A point that stalled with less error than this may still pass verification, and leads crossover to the optimum.
 NEARLY_OPTIMAL = 1e-5
@@ -23,6 +24,10 @@ def interior_answers(model: Model, options: Options, monitor: Monitor, method: I
     """`method` is one for the same model and monitor, whose analysis is then not repeated."""
     method = method or InteriorPoint(model, options, monitor)
     result = method.solve()
+    for tolerance in TIGHTER_TOLERANCES:
+        if not (options.crossover and result.status == "optimal" and method.is_undecided()):
+            break
+        result = method.solve(tolerance)
     if result.status not in ("optimal", "imprecise"):
         yield Answer(NAME, result)
     elif method.error < NEARLY_OPTIMAL and not options.crossover:
