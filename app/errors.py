@@ -9,7 +9,7 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
-from starlette.routing import Match
+from starlette.routing import Route
 
 from app.wire import to_json
 from solver import ModelError
@@ -106,8 +106,9 @@ async def _respond(request: Request, error: Exception) -> Response:
             return ApiError(404, "There is no such route. /docs lists them.").response()
         case HTTPException(status_code=405):
             # Starlette names the methods of only the first route with this path.
-            routes = (route for route in request.app.routes if route.matches(request.scope)[0] is Match.PARTIAL)
-            allowed = ", ".join(sorted({method for route in routes for method in route.methods})) or "GET, HEAD"
+            path = getattr(request.scope.get("route"), "path", None)
+            routes = (route for route in request.app.routes if isinstance(route, Route) and route.path == path)
+            allowed = ", ".join(sorted({method for route in routes for method in route.methods or ()})) or "GET, HEAD"
             return ApiError(405, f"This route takes {allowed}.").response({"Allow": allowed})
         case HTTPException():
             return ApiError(error.status_code, error.detail).response(error.headers)

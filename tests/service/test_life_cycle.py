@@ -41,6 +41,7 @@ def test_unknown_jobs_and_routes(client):
     response = client.put("/v1/jobs")
     refusal(response, 405)
     assert response.headers["allow"] == "GET, POST"
+    assert client.put("/v1/jobs/file").headers["allow"] == "POST"
 
 
 def test_listing_pages_from_the_newest_and_survives_changes(client):

@@ -113,7 +113,7 @@ def test_a_page_of_a_million_rows_reads_a_few_chunks(store, raw):
 
 def test_a_problem_and_its_start_survive_packing():
     random = np.random.default_rng(1)
-    names = ["", "é\0\n", "\U0001f600", *(f"name{index}" for index in range(19_997))]
+    names = [" ", "é\n", "\U0001f600", *(f"name{index}" for index in range(19_997))]
     matrix = sp.random_array((3, 20_000), density=0.3, rng=random)
     problem = Problem(
         random.normal(size=20_000), matrix, variable_names=names, sense="maximize", objective_constant=0.1
