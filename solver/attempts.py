@@ -30,7 +30,7 @@ from solver.solution import PresolveSummary, Start, Timings
 
 SIMPLEX_METHODS: dict[str, Method] = {"dual-simplex": "dual", "primal-simplex": "primal", "auto": "auto"}
 # With this many rows to a column, the dual's much smaller basis outweighs the columns that it adds.
-ROWS_PER_COLUMN_TO_DUALIZE = 4.0
+ROWS_PER_COLUMN_TO_DUALIZE = 3.0
 
 
 class Attempts:

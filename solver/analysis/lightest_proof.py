@@ -51,7 +51,7 @@ def lightest_proof(problem: Problem, known: Floats, monitor: Monitor, phase: str
     alternative = Model.of(Problem(np.ones(len(owner)), matrix, constraint_lower=sums, constraint_upper=sums))
     simplex = Simplex(alternative, Options(feasibility_tolerance=TOLERANCE), monitor)
     state = simplex.state
-    simplex.gives_up = lambda: state.work() > MOST_WORK
+    simplex.gives_up = lambda _: state.work() > MOST_WORK
     result = simplex.solve("dual", phase)
     if result.status != "optimal" or result.values is None:
         return None

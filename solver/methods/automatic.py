@@ -6,6 +6,7 @@ in entries handled, not in seconds, so that the same input always takes the same
 """
 
 import math
+from contextlib import suppress
 
 from solver.errors import TooLargeError
 from solver.interior import InteriorPoint
@@ -31,6 +32,15 @@ ITERATIONS_PER_VIOLATION = 12.0
 FARTHEST_FORECAST = 25.0
 # Starting threads costs about as much as solving a model with this many nonzeros.
 SMALLEST_RACE = 2000
+# The winner of a race waits for the loser's next pause, so those come often.
+RACING_WORK_BETWEEN_POLLS = 2_000_000
+FAR_BEHIND = 2.0
+
+
+def _forecast(simplex: Simplex) -> float:
+    """The work that simplex has yet to do."""
+    violations = simplex.state.violated_rows() / max(simplex.state.pivots, 1)
+    return simplex.state.work() * min(SIMPLEX_GROWTH + ITERATIONS_PER_VIOLATION * violations, FARTHEST_FORECAST)
 
 
 class Referee:
@@ -39,7 +49,6 @@ class Referee:
     def __init__(self, simplex: Simplex, options: Options) -> None:
         model = simplex.model
         sizes = (model.matrix.nonzeros, model.columns, model.rows)
-        self.simplex = simplex
         self.options = options
         self.interior: InteriorPoint | None = None
         self.gave_way = False
@@ -47,12 +56,9 @@ class Referee:
         self.floor = INTERIOR_FIXED_WORK + sum(map(math.prod, zip(sizes, INTERIOR_WORK_PER_ENTRY, strict=True)))
         simplex.work_between_polls = min(int(self.floor / FARTHEST_FORECAST), WORK_BETWEEN_POLLS)
 
-    def __call__(self) -> bool:
-        simplex = self.simplex
-        spent = simplex.state.work()
-        simplex.work_between_polls = min(max(simplex.work_between_polls, spent // 4), WORK_BETWEEN_POLLS)
-        violations = simplex.state.violated_rows() / max(simplex.state.pivots, 1)
-        forecast = spent * min(SIMPLEX_GROWTH + ITERATIONS_PER_VIOLATION * violations, FARTHEST_FORECAST)
+    def __call__(self, simplex: Simplex) -> bool:
+        simplex.work_between_polls = min(max(simplex.work_between_polls, simplex.state.work() // 4), WORK_BETWEEN_POLLS)
+        forecast = _forecast(simplex)
         if forecast <= self.floor:
             return False
         self.interior = self.interior or InteriorPoint(simplex.model, self.options, simplex.monitor)
@@ -63,11 +69,46 @@ class Referee:
         return self.gave_way
 
 
+class Rivals:
+    """The two runners of a race. Dual simplex leaves its thread to interior point once it is far behind."""
+
+    def __init__(self, model: Model, options: Options) -> None:
+        self.model = model
+        self.options = options
+        self.method: InteriorPoint | None = None
+        self.dropped_out = False
+
+    def dual(self, monitor: Monitor) -> Answers:
+        simplex = Simplex(self.model, self.options, monitor)
+        simplex.work_between_polls = RACING_WORK_BETWEEN_POLLS
+        simplex.gives_up = self._is_far_behind
+        answers = simplex_answers(simplex, "dual", monitor)
+        first = next(answers)
+        simplex.gives_up = None
+        if not self.dropped_out:
+            yield first
+            yield from answers
+
+    def interior(self, monitor: Monitor) -> Answers:
+        self.method = InteriorPoint(self.model, self.options, monitor)
+        self.method.threads = self.options.threads - 1
+        with suppress(TooLargeError):
+            yield from interior_answers(self.model, self.options, monitor, self.method)
+
+    def _is_far_behind(self, simplex: Simplex) -> bool:
+        method = self.method
+        formulation = method.formulation if method and method.iterations else None
+        if method and formulation and _forecast(simplex) > FAR_BEHIND * INTERIOR_ITERATIONS * formulation.work:
+            method.threads = self.options.threads
+            self.dropped_out = True
+        return self.dropped_out
+
+
 def automatic_answers(model: Model, options: Options, monitor: Monitor) -> Answers:
     if options.threads > 1 and model.matrix.nonzeros >= SMALLEST_RACE:
         monitor.log("Racing dual-simplex against interior-point")
-        sources = (lambda branch: _dual(model, options, branch), lambda branch: _interior(model, options, branch))
-        yield from race(sources, monitor)
+        rivals = Rivals(model, options)
+        yield from race((rivals.dual, rivals.interior), monitor)
         return
     simplex = Simplex(model, options, monitor)
     referee = simplex.gives_up = Referee(simplex, options)
@@ -86,15 +127,4 @@ def automatic_answers(model: Model, options: Options, monitor: Monitor) -> Answe
         yield from interior_answers(model, options, monitor, interior)
     except TooLargeError:
         monitor.log("The factor of interior-point would not fit in memory, so dual-simplex goes on")
-        yield from _dual(model, options, monitor)
-
-
-def _dual(model: Model, options: Options, monitor: Monitor) -> Answers:
-    yield from simplex_answers(Simplex(model, options, monitor), "dual", monitor)
-
-
-def _interior(model: Model, options: Options, monitor: Monitor) -> Answers:
-    try:
-        yield from interior_answers(model, options, monitor)
-    except TooLargeError:
-        return
+        yield from simplex_answers(Simplex(model, options, monitor), "dual", monitor)

@@ -53,7 +53,7 @@ class Simplex:
         self.state = State(model, *self.tolerances)
         self.method: Method = "auto"
         self.work_between_polls = WORK_BETWEEN_POLLS
-        self.gives_up: Callable[[], bool] | None = None
+        self.gives_up: Callable[[Simplex], bool] | None = None
         self._cold = True
         self._phase = ""
         self._proof: Floats | None = None
@@ -174,7 +174,7 @@ class Simplex:
                 return STUCK
             if outcome != PAUSED:
                 return outcome
-            if self._report(auxiliary) or (self.gives_up and self.gives_up()):
+            if self._report(auxiliary) or (self.gives_up and self.gives_up(self)):
                 return PAUSED
 
     def _report(self, auxiliary: bool) -> Status | None:
