@@ -5,12 +5,14 @@ from solver.linalg.matrix cimport SparseMatrix
 from solver.linalg.symbolic cimport Symbolic
 
 cdef double PIVOT_NOISE, REGULARISATION, KEPT_REGULARISATION, MOST_PLANNED_ENTRIES, POLL_EFFORT
+cdef double COLLAPSED_PIVOT, SUBSTITUTE_PIVOT
 cdef int PLANNED_LENGTH
 
 
 @cython.final
 cdef class Assembly:
     cdef public double boost
+    cdef bint bordered
     cdef Cholesky factor
     cdef Symbolic symbolic
     cdef int rows, columns, longest

@@ -22,6 +22,10 @@ PIVOT_NOISE = 1e-17
 REGULARISATION = 1e-15
 # The same for the part that kept columns would bring. A row may have no other, and the factor grows by the inverse.
 KEPT_REGULARISATION = 1e-15
+# Without the dense columns, a row may depend on others, and its pivot falls to this share of its diagonal entry.
+# It gets this share of the entry with them instead (Andersen 1996): a change of low rank, which refinement undoes.
+COLLAPSED_PIVOT = 1e-14
+SUBSTITUTE_PIVOT = 1e-10
 # The longest column with a plan, which then takes about twice the memory of its entries.
 PLANNED_LENGTH = 12
 # Places in the plan have 32 bits.
@@ -30,9 +34,12 @@ POLL_EFFORT = 4e6
 
 
 class Assembly:
-    """`kept_place[column]` is a kept column's pivot, or -1. `boost` multiplies the regularisation."""
+    """`kept_place[column]` is a kept column's pivot, or -1. `boost` multiplies the regularisation.
 
-    def __init__(self, matrix: SparseMatrix, kept: Indices, factor: Cholesky) -> None:
+    `bordered` says that the kept columns are the dense ones, pivoted on last.
+    """
+
+    def __init__(self, matrix: SparseMatrix, kept: Indices, factor: Cholesky, bordered: bool) -> None:
         self.rows = matrix.rows
         self.columns = matrix.columns
         self.kept = kept
@@ -46,6 +53,7 @@ class Assembly:
         self.diagonal = np.empty(self.symbolic.nodes, np.int64)
         self.border = np.zeros(self.symbolic.nodes)
         self.boost = 1.0
+        self.bordered = bordered
         self.longest = PLANNED_LENGTH if self.symbolic.entries < MOST_PLANNED_ENTRIES else 0
         self._index(matrix.transposed())
 
@@ -120,9 +128,12 @@ class Assembly:
             self._add_planned(theta)
             for position in range(self.symbolic.nodes):
                 diagonal = self.factor.value[self.diagonal[position]] * (1.0 + self.boost * REGULARISATION)
-                diagonal += self.boost * KEPT_REGULARISATION * self.border[position]
-                self.factor.value[self.diagonal[position]] = diagonal
-                self.factor.least[position] = PIVOT_NOISE * diagonal
+                added = self.boost * KEPT_REGULARISATION * self.border[position]
+                self.factor.value[self.diagonal[position]] = diagonal + added
+                self.factor.least[position] = PIVOT_NOISE * (diagonal + added)
+                if self.bordered and added > 0.0:
+                    self.factor.least[position] = COLLAPSED_PIVOT * diagonal + 1.001 * added
+                    self.factor.substitute[position] = SUBSTITUTE_PIVOT * (diagonal + self.border[position])
 
     def _fill_panel(self, panel: int, theta: Floats) -> float:
         """Clear the panel and add all but the planned columns. Return the effort."""

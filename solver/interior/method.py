@@ -123,7 +123,7 @@ class InteriorPoint:
     def _system(self, chosen: Formulation) -> NewtonSystem:
         kind = chosen.kind if chosen.kind != "dense columns" else f"normal equations, {len(chosen.kept)} dense columns"
         self.monitor.log(f"Interior point: {kind}, {chosen.symbolic.entries:.0f} entries in the factor")
-        system = NewtonSystem(self._form.matrix, chosen.kept, chosen.symbolic)
+        system = NewtonSystem(self._form.matrix, chosen)
         system.factor.threads = self.threads
         return system
 

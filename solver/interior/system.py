@@ -21,11 +21,11 @@ from collections.abc import Callable
 import cython
 import numpy as np
 
-from solver.arrays import Floats, Indices
+from solver.arrays import Floats
 from solver.interior.assembly import Assembly
+from solver.interior.formulation import Formulation
 from solver.linalg.cholesky import Cholesky
 from solver.linalg.matrix import SparseMatrix
-from solver.linalg.symbolic import Symbolic
 
 MOST_REFINEMENTS = 8
 # Refinement stops at a step that leaves more than this share of the residual.
@@ -35,7 +35,8 @@ SLOW_REFINEMENT = 0.9
 class NewtonSystem:
     """Set `theta` (T) and `factorize`; then set `h` and `solve` as often as needed."""
 
-    def __init__(self, matrix: SparseMatrix, kept: Indices, symbolic: Symbolic) -> None:
+    def __init__(self, matrix: SparseMatrix, formulation: Formulation) -> None:
+        kept, symbolic = formulation.kept, formulation.symbolic
         self.rows = matrix.rows
         self.columns = matrix.columns
         self.nodes = symbolic.nodes
@@ -44,7 +45,7 @@ class NewtonSystem:
         self.factor = Cholesky(symbolic)
         self.theta, self.h, self.eliminated = np.zeros((3, self.columns))
         self.vector, self.residual = np.zeros((2, self.nodes))
-        self.assembly = Assembly(matrix, kept, self.factor)
+        self.assembly = Assembly(matrix, kept, self.factor, formulation.kind == "dense columns")
         self.kept_place = self.assembly.kept_place
         self.start = self.assembly.start
         self.index = self.assembly.index

@@ -15,7 +15,7 @@ cdef class Cholesky:
     cdef readonly Symbolic symbolic
     cdef readonly bint wide
     cdef public int threads
-    cdef readonly double[::1] value, pivot, inverse, least
+    cdef readonly double[::1] value, pivot, inverse, least, substitute
     cdef readonly long long[::1] value_start
     cdef readonly int[::1] place
     cdef PanelSchedule schedule

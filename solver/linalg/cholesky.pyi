@@ -15,6 +15,7 @@ class Cholesky:
     pivot: Floats
     inverse: Floats
     least: Floats
+    substitute: Floats
     value_start: NDArray[np.int64]
     place: Indices
     def __init__(self, symbolic: Symbolic, wide: bool = True) -> None: ...

@@ -5,7 +5,7 @@ which any order of pivots exists (Vanderbei 1995). All indices are positions in 
 
 1. A panel is stored by columns from `value_start[panel]`, its height apart. What lies above its diagonal is junk.
 2. `least[k]` has the sign that pivot k must have. A pivot that does not pass it is rounding error left by a dependent
-   row: it is dropped, and that component of every solution is zero (Wright 1999).
+   row: `substitute[k]` takes its place. If that is zero, so is that component of every solution (Wright 1999).
 3. Threads take the schedule's tasks in order and finish what they take, so a panel that one waits for is on its way.
 """
 
@@ -100,7 +100,7 @@ cdef class Cholesky:
             tallest = max(tallest, symbolic.height[panel])
         self.value_start[symbolic.panels] = total
         self.value = np.empty(total)
-        self.pivot, self.inverse, self.least = np.zeros((3, symbolic.nodes))
+        self.pivot, self.inverse, self.least, self.substitute = np.zeros((4, symbolic.nodes))
         self.finished = np.empty(symbolic.panels, np.int32)
         self.place = np.empty(symbolic.nodes, np.int32)
         self.gathered = np.empty(tallest)
@@ -276,7 +276,8 @@ cdef class Cholesky:
             if (pivot > self.least[column + j]) if self.least[column + j] >= 0.0 else (pivot < self.least[column + j]):
                 factor = 1.0 / pivot
             else:
-                pivot = factor = 0.0
+                pivot = self.substitute[column + j]
+                factor = 1.0 / pivot if pivot != 0.0 else 0.0
             self.pivot[column + j] = pivot
             self.inverse[column + j] = factor
             for i in range(j + 1, height):

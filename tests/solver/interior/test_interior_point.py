@@ -83,7 +83,7 @@ def test_every_formulation_solves_the_newton_equations(kind):
     )
     assert chosen.kind == kind
     rng = np.random.default_rng(1)
-    system = NewtonSystem(model.matrix, chosen.kept, chosen.symbolic)
+    system = NewtonSystem(model.matrix, chosen)
     theta, h = np.asarray(system.theta), np.asarray(system.h)
     theta[:], h[:] = 10 ** rng.uniform(-3, 3, model.columns), rng.standard_normal(model.columns)
     right, dx, dy = rng.standard_normal(model.rows), np.empty(model.columns), np.empty(model.rows)
@@ -104,6 +104,18 @@ def test_dense_columns_leave_the_factor_sparse():
     assert interior.formulation.kind == "dense columns"
     assert len(interior.formulation.kept) == 4
     assert interior.formulation.symbolic.entries < 30 * 600
+
+
+def test_rows_that_only_dense_columns_tell_apart_need_no_fall_back():
+    model = Model.of(staircase(300, dense=6))
+    matrix = sparse(model).toarray()
+    matrix[:4, :600] = matrix[4:8, :600]
+    matrix[8, :600] = 0.0
+    right = matrix.sum(axis=1)
+    problem = Problem(abs(model.cost), matrix, constraint_lower=right, constraint_upper=right)
+    interior = interior_point(problem)
+    assert_solves(interior, problem)
+    assert interior.formulation.kind == "dense columns"
 
 
 def test_a_large_residual_turns_dense_columns_into_the_augmented_system(monkeypatch):
