@@ -76,7 +76,7 @@ def objective_scale(cost: Floats) -> float:
         return 1.0
     for j in range(len(cost)):
         if cost[j] != 0.0:
-            total += abs(cost[j]) ** 0.25
+            total += sqrt(sqrt(abs(cost[j])))
             count += 1
     return float(2.0 ** -max(math.floor(4.0 * math.log2(total / count) - math.log2(LARGE_COST)), 0))
 

@@ -13,18 +13,19 @@ cdef class Verifier:
     cdef double[::1] lower, upper, level, level_scale, multiplier, multiplier_scale, coefficients
 
     cpdef activities(self, const double[::1] values)
-    @cython.locals(passed=bint, unit=double)
+    @cython.locals(passed=bint, unit=double, objective_scale=double, gap=double, dual=double)
     cpdef optimal(
         self, const double[::1] values, const double[::1] duals, const double[::1] reduced_costs,
         const signed char[::1] basis
     )
-    @cython.locals(tolerance=double, noise=double)
+    @cython.locals(tolerance=double, noise=double, terms=double)
     cpdef infeasible(self, const double[::1] farkas)
-    @cython.locals(passed=bint, tolerance=double, noise=double)
+    @cython.locals(passed=bint, tolerance=double, noise=double, terms=double)
     cpdef unbounded(self, const double[::1] values, const double[::1] ray)
     cdef double _infeasibility(self, const double[::1] values) except? -1
     cdef double _basis_error(self, const signed char[::1] basis) except? -1
     cdef _set_levels(self, const double[::1] values)
+    @cython.locals(scale=double, coefficients=double)
     cdef _set_multipliers(self, const double[::1] duals)
 
 

@@ -72,7 +72,7 @@ class Factorization:
         self.spike_entries = 0
         self.kept_position = -1
         self.update_work = 0.0
-        self.build_work = 2.0 * self.nucleus.work + 12.0 * entries + 60.0 * self.size
+        self.build_work = 2.0 * self.nucleus.work + 12.0 * entries + 90.0 * self.size
         self.sweep.work += self.nucleus.work + 12 * entries + 60 * self.size
         return replaced
 

@@ -23,7 +23,9 @@ FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 SHELL_PRELUDE = f"""
 set -euo pipefail
 halfspace() {{ {shlex.quote(sys.executable)} -m app "$@"; }}
-curl() {{ command curl --fail --show-error "$@"; }}
+curl() {{
+  if [[ " $* " == *" --fail-with-body "* ]]; then command curl "$@"; else command curl --fail --show-error "$@"; fi
+}}
 """
 
 
