@@ -17,7 +17,7 @@ cdef class Stepper:
     cdef readonly double primal_step, dual_step, miss
     cdef StandardForm form
     cdef Vectors trial
-    cdef double proximal, stiffness
+    cdef double proximal, stiffness, restraint
     cdef int correctors, boxed, pairs
     cdef double[::1] inverse, dual_inverse, target, trial_target
 

@@ -44,6 +44,7 @@ INEXACTNESS = 0.01
 # A direction that misses by this multiple of that is poor.
 POOR_MISS = 10.0
 # After a poor direction the artificial curvature grows by this factor, and after a good one it shrinks by this.
+# It also caps T at its largest entry over that factor, since the model's units say nothing of how far x has drifted.
 STIFFEN = 10.0
 RELAX = 2.0
 LEAST_STIFFNESS = 0.01
@@ -63,7 +64,7 @@ class Stepper:
         self.residuals = Residuals(form)
         self.inverse, self.dual_inverse, self.target, self.trial_target = np.zeros((4, self.pairs))
         self.primal_step = self.dual_step = self.stiffness = 1.0
-        self.miss = self.proximal = 0.0
+        self.miss = self.proximal = self.restraint = 0.0
 
     def start(self, poll: Callable[[], None]) -> None:
         """Mehrotra's point: the least-squares solutions of the equations, shifted to be positive and balanced."""
@@ -142,12 +143,14 @@ class Stepper:
             self._complete(self.point, self.target, self.direction)
         if self.miss <= 1.0:
             self.stiffness = max(self.stiffness / RELAX, LEAST_STIFFNESS)
+            self.restraint /= RELAX
         elif not self.miss < POOR_MISS:
             self.stiffness = min(self.stiffness * STIFFEN, MOST_STIFFNESS)
+            self.restraint = STIFFEN / np.max(self.system.theta, initial=1e-300)
 
     def _linearise(self, point: Vectors) -> None:
         boxed = self.boxed
-        proximal = self.stiffness * self.proximal
+        proximal = max(self.stiffness * self.proximal, self.restraint)
         for k in range(self.pairs):
             product = point.primal[k] * point.dual[k]
             inverse = 1.0 / product

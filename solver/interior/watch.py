@@ -20,7 +20,7 @@ class Watch:
     def __init__(self, tolerance: float) -> None:
         self.tolerance = tolerance
         self.iterations = self.idle = 0
-        self.error = self.mu = self.primal_norm = self.objective_size = math.inf
+        self.error = self.mu = self.primal_norm = self.dual_norm = self.objective_size = math.inf
 
     def trouble(self, residuals: Residuals) -> str | None:
         """Take note of an iteration, and name what is wrong if it is time to give up."""
@@ -34,6 +34,8 @@ class Watch:
             self.mu, self.idle = residuals.mu, 0
         if residuals.primal_error > NEAR_ERROR and residuals.primal_norm < PROGRESS * self.primal_norm:
             self.primal_norm, self.idle = residuals.primal_norm, 0
+        if residuals.dual_error > NEAR_ERROR and residuals.dual_norm < PROGRESS * self.dual_norm:
+            self.dual_norm, self.idle = residuals.dual_norm, 0
         bounded = residuals.mu <= DIVERGENCE * self.mu and abs(residuals.objective) <= RUNAWAY * self.objective_size
         if not (bounded and math.isfinite(residuals.error)):
             return "diverged"

@@ -45,6 +45,13 @@ def test_iteration_ceilings(corpus, name, algorithm, mean_ceiling, total_ceiling
     assert sum(counts) <= total_ceiling
 
 
+@pytest.mark.parametrize(("name", "ceiling"), [("netlib", 1450), ("variety", 620)])
+def test_interior_point_converges_by_itself(corpus, name, ceiling):
+    solutions = solve_all(corpus / name, algorithm="interior-point", crossover=False)
+    assert {solution.algorithm for solution in solutions if solution.status == "optimal"} == {"interior-point"}
+    assert sum(solution.iterations for solution in solutions) <= ceiling
+
+
 @pytest.mark.parametrize("name", ["infeasible", "cases"])
 @pytest.mark.parametrize("algorithm", ["dual-simplex", "primal-simplex", "interior-point", "auto"])
 @pytest.mark.parametrize("options", [{}, {"presolve": False}, {"dualize": "always"}], ids=str)
