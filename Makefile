@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: run test test-checked test-sdk lint bench openapi build compiler clean
+.PHONY: run test test-redis test-checked test-sdk lint bench openapi build compiler clean
 
 run: build
 	exec $(BIN)/python -m app serve $(ARGS)
 
 test: build $(VENV)/.extra-test
 	$(BIN)/python -m pytest $(ARGS)
+
+test-redis: build $(VENV)/.extra-test
+	HALFSPACE_TEST_STORE=redis-server $(BIN)/python -m pytest tests/service $(ARGS)
 
 # Builds in a copy, so that the slow extensions never take the place of the fast ones.
 test-checked: compiler $(VENV)/.extra-test

@@ -28,6 +28,7 @@ DIRECTIVES = {
 }
 # No contraction into fused multiply-adds: the same input gives the same pivots on every CPU.
 FLAGS = ["-g0", "-O1" if CHECKED else "-O3", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
+FLAGS += ["-Wno-unused-function"]
 if CHECKED:
     FLAGS += ["-include", "solver/checked.h"]
 

@@ -25,8 +25,8 @@ from solver.formats.scanner cimport Span
 from solver.formats.hints import did_you_mean, quote
 
 # Other solvers do not read a row with two sides, so our writer makes two rows of it and puts this after the second.
-UPPER_SIDE = b"\\ upper side of the row above"
-cdef const char* UPPER_SIDE_LETTERS = UPPER_SIDE
+cdef const char* UPPER_SIDE_LETTERS = b"\\ upper side of the row above"
+UPPER_SIDE = <bytes>UPPER_SIDE_LETTERS
 cdef Py_ssize_t UPPER_SIDE_LENGTH = len(UPPER_SIDE)
 
 PROBLEM_NAME = re.compile(rb"^\\\*? ?Problem(?: name)?: *(.*?)(?: *\*\\)? *$", re.MULTILINE)
@@ -224,7 +224,7 @@ cdef class LpReader(Tokens):
         self.value = value + 0.0
         return True
 
-    cdef Kind take_leading_limit(self) except * nogil:
+    cdef Kind take_leading_limit(self) except? END_OF_TEXT nogil:
         """Take `limit comparison` and return the comparison as seen from the variables, or take nothing and return
         NAME. A limit that only a second limit follows, as in `inf <= 4`, is the left side itself."""
         cdef Token start = self.token, before = self.previous, comparison
@@ -241,7 +241,7 @@ cdef class LpReader(Tokens):
         self.token, self.previous = start, before
         return NAME
 
-    cdef Kind take_trailing_limit(self, Kind leading) except * nogil:
+    cdef Kind take_trailing_limit(self, Kind leading) except? END_OF_TEXT nogil:
         """Take `comparison limit`, which ends its line, and return the comparison."""
         cdef Token comparison = self.token
         if leading != NAME and (leading == EQUAL or comparison.kind == EQUAL or leading == comparison.kind):
