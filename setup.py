@@ -25,6 +25,7 @@ DIRECTIVES = {
     "cpow": True,
     "auto_pickle": False,
     "binding": False,
+    "show_performance_hints": not CHECKED,
 }
 # No contraction into fused multiply-adds: the same input gives the same pivots on every CPU.
 FLAGS = ["-g0", "-O1" if CHECKED else "-O3", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
