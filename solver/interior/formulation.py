@@ -17,7 +17,7 @@ from solver.interior.memory import available_memory
 from solver.interior.pattern import Pattern
 from solver.linalg.matrix import SparseMatrix
 from solver.linalg.ordering import analyse
-from solver.linalg.symbolic import Symbolic
+from solver.linalg.symbolic import Symbolic, affordable_edges
 
 Kind = Literal["normal equations", "dense columns", "augmented system"]
 
@@ -58,7 +58,7 @@ class Formulation:
 
 
 def choose(matrix: SparseMatrix, budget: float, poll: Callable[[], None]) -> Formulation | None:
-    """Return the cheapest formulation, or None if none is within the budget of work or has a graph that fits."""
+    """Return the cheapest formulation, or None if none comes near the budget of work or has a graph that fits."""
     if _vector_work(matrix) > budget:
         return None
     lengths = np.diff(matrix.arrays[0])
@@ -66,20 +66,22 @@ def choose(matrix: SparseMatrix, budget: float, poll: Callable[[], None]) -> For
     dense = _dense_columns(lengths, matrix.rows)
     kind: Kind = "dense columns" if len(dense) else "normal equations"
     products = _products(lengths, dense)
-    if products < LONG_COLUMNS * matrix.nonzeros and np.count_nonzero(lengths > 1) > matrix.rows:
+    long = products >= LONG_COLUMNS * matrix.nonzeros
+    wide = np.count_nonzero(lengths > 1) > matrix.rows
+    if wide and not long:
         return _formulate(kind, matrix, by_row, dense, budget, poll)
     # The one that is cheaper to order goes first, and its work bounds the other's ordering.
     ordering_cost = AUGMENTED_ORDERING_COST * matrix.nonzeros
     if ordering_cost > AUGMENTED_PAYBACK * budget:
         return _formulate(kind, matrix, by_row, dense, budget, poll)
-    if products > ordering_cost:
-        best = augmented(matrix, budget, poll, by_row)
-        budget = min(budget, best.work / AUGMENTED_GAIN) if best else budget
-        return _formulate(kind, matrix, by_row, dense, budget, poll) or best
-    best = _formulate(kind, matrix, by_row, dense, budget, poll)
-    if best is None or ordering_cost < AUGMENTED_PAYBACK * best.work:
-        best = augmented(matrix, AUGMENTED_GAIN * best.work if best else budget, poll, by_row) or best
-    return best
+    if products > ordering_cost or (long and not wide):
+        whole = augmented(matrix, budget, poll, by_row)
+        normal = _formulate(kind, matrix, by_row, dense, whole.work / AUGMENTED_GAIN if whole else budget, poll)
+    else:
+        whole, normal = None, _formulate(kind, matrix, by_row, dense, budget, poll)
+        if normal is None or ordering_cost < AUGMENTED_PAYBACK * normal.work:
+            whole = augmented(matrix, AUGMENTED_GAIN * normal.work if normal else budget, poll, by_row)
+    return whole if normal is None or (whole and whole.work < AUGMENTED_GAIN * normal.work) else normal
 
 
 def augmented(
@@ -135,11 +137,13 @@ def _dense_columns(lengths: Indices, rows: int) -> Indices:
 def _formulate(
     kind: Kind, matrix: SparseMatrix, by_row: SparseMatrix, kept: Indices, budget: float, poll: Callable[[], None]
 ) -> Formulation | None:
-    products = _products(np.diff(matrix.arrays[0]), kept)
+    lengths = np.diff(matrix.arrays[0])
+    products = _products(lengths, kept)
     work = _vector_work(matrix) * (AUGMENTED_PASSES if kind == "augmented system" else 1.0) + 0.5 * products
-    if work > budget:
+    lengths[kept] = 0
+    most_edges = min(affordable_edges(budget - work, int(lengths.max(initial=0))), MOST_EDGES)
+    if most_edges < 0.0:
         return None
-    most_edges = min(budget - work, MOST_EDGES)
     if EDGE_BYTES * min(products, matrix.rows**2) > SURELY_AVAILABLE:
         most_edges = min(most_edges, available_memory() / EDGE_BYTES)
     graph = Pattern(matrix, by_row, kept).build(most_edges, poll)

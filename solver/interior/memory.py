@@ -1,5 +1,6 @@
 """How much more memory this process can take: the least that the machine, its container and its own limit leave."""
 
+import ctypes
 import math
 import os
 import resource
@@ -7,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 CGROUP = Path("/sys/fs/cgroup")
+# Below this many bytes, asking for the pages again would cost more than their memory is worth.
+WORTH_TRIMMING = 4e6
 
 
 def available_memory() -> float:
@@ -23,3 +26,9 @@ def available_memory() -> float:
             available = min(available, int(container_limit.read_text()) - resident)
     limit = resource.getrlimit(resource.RLIMIT_AS)[0]
     return max(min(available, math.inf if limit == resource.RLIM_INFINITY else limit - mapped), 0.0)
+
+
+def make_room(size: float) -> None:
+    """Return freed memory to the system before a large block is mapped. glibc would keep all that an ordering used."""
+    if size > WORTH_TRIMMING and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(ctypes.c_size_t(0))

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.interior import formulation
 from solver.interior.formulation import Formulation
+from solver.interior.memory import make_room
 from solver.interior.point import Vectors
 from solver.interior.standard_form import StandardForm
 from solver.interior.step import Stepper
@@ -123,6 +124,7 @@ class InteriorPoint:
     def _system(self, chosen: Formulation) -> NewtonSystem:
         kind = chosen.kind if chosen.kind != "dense columns" else f"normal equations, {len(chosen.kept)} dense columns"
         self.monitor.log(f"Interior point: {kind}, {chosen.symbolic.entries:.0f} entries in the factor")
+        make_room(8.0 * chosen.symbolic.entries)
         system = NewtonSystem(self._form.matrix, chosen)
         system.factor.threads = self.threads
         return system
@@ -172,6 +174,7 @@ class InteriorPoint:
         if not (self._may_fall_back and self.formulation and self.formulation.kind == "dense columns"):
             return False
         self._may_fall_back = False
+        stepper.system.factor.release()
         chosen = formulation.augmented(self._form.matrix, 10.0 * self.formulation.work, self._poll)
         if chosen is None:
             return False

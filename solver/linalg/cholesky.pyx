@@ -123,6 +123,10 @@ cdef class Cholesky:
         for i in range(self.symbolic.height[panel]):
             place[row[i]] = i
 
+    def release(self):
+        """Trade the panels for new ones, which take no memory until they are filled again."""
+        self.value = np.empty(len(self.value))
+
     @property
     def dropped(self):
         return self.symbolic.nodes - np.count_nonzero(self.inverse)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
+import pymetis
 
 from solver.arrays import Indices
 from solver.linalg.minimum_degree import MinimumDegree
@@ -32,7 +33,8 @@ def analyse(
 ) -> Symbolic | None:
     """Order a symmetric graph without loops, the nodes from `movable` on last. None if the work passes `budget`.
 
-    `poll` is called often, and may raise to stop the work.
+    An order that took a dissection is too dear to find again, and is returned even then. `poll` is called often, and
+    may raise to stop the work.
     """
     ordering = MinimumDegree(start, neighbour, movable)
     while not ordering.advance(POLL_EFFORT):
@@ -47,8 +49,7 @@ def analyse(
         # Short of memory, METIS raises either of these. The order in hand will do.
         with suppress(MemoryError, RuntimeError):
             dissected = Symbolic(start, neighbour, nested_dissection(start, neighbour, movable))
-            if dissected.work < best.work:
-                best = dissected
+            return dissected if dissected.work < best.work else best
     return best if best.work <= budget else None
 
 
@@ -59,8 +60,6 @@ def _worth_dissecting(nodes: int, edges: int, operations: float) -> bool:
 
 
 def nested_dissection(start: Indices, neighbour: Indices, movable: int) -> Indices:
-    import pymetis
-
     order = np.arange(len(start) - 1, dtype=np.int32)
     if movable < len(order):
         inside = neighbour[: start[movable]] < movable

@@ -26,6 +26,11 @@ MOST_ZEROS = 0.15
 TINY_PANEL = 64.0
 
 
+def affordable_edges(work: float, clique: int) -> float:
+    """The most edges, counted from both ends, of a graph with such a clique whose factor in some order takes `work`."""
+    return 2.0 * (work - DENSE_COST * float(clique) ** 3 / 6.0) / ENTRY_COST
+
+
 class Symbolic:
     """`entries` is how many numbers the factor stores, and `work` what factorising and a few solves cost."""
 

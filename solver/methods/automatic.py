@@ -20,16 +20,17 @@ from solver.options import Options
 from solver.simplex import Simplex
 from solver.simplex.driver import WORK_BETWEEN_POLLS
 
-# A whole interior-point solve, crossover included, in units of the predicted work of one of its iterations.
-INTERIOR_ITERATIONS = 50.0
+# A whole interior-point solve, crossover included, in simplex's work for each unit predicted for one iteration.
+INTERIOR_ITERATIONS = 27.0
 # What it costs even with no fill at all: to start, and for each nonzero, column and row.
 INTERIOR_FIXED_WORK = 1e6
 INTERIOR_WORK_PER_ENTRY = (1000.0, 3000.0, 10000.0)
 # Simplex is expected to need this multiple of its work so far, and this many iterations for each violated row.
 SIMPLEX_GROWTH = 2.0
-ITERATIONS_PER_VIOLATION = 12.0
-# A forecast is not trusted beyond this multiple of the work that it rests on.
-FARTHEST_FORECAST = 25.0
+ITERATIONS_PER_VIOLATION = 24.0
+# A forecast is not trusted beyond this multiple of the work that it rests on, nor at all on less than this work.
+FARTHEST_FORECAST = 50.0
+LEAST_EVIDENCE = 250_000
 # Starting threads costs about as much as solving a model with this many nonzeros.
 SMALLEST_RACE = 2000
 # The winner of a race waits for the loser's next pause, so those come often.
@@ -54,7 +55,7 @@ class Referee:
         self.gave_way = False
         # Interior point is known to cost more than this.
         self.floor = INTERIOR_FIXED_WORK + sum(map(math.prod, zip(sizes, INTERIOR_WORK_PER_ENTRY, strict=True)))
-        simplex.work_between_polls = min(int(self.floor / FARTHEST_FORECAST), WORK_BETWEEN_POLLS)
+        simplex.work_between_polls = min(max(int(self.floor / FARTHEST_FORECAST), LEAST_EVIDENCE), WORK_BETWEEN_POLLS)
 
     def __call__(self, simplex: Simplex) -> bool:
         simplex.work_between_polls = min(max(simplex.work_between_polls, simplex.state.work() // 4), WORK_BETWEEN_POLLS)
