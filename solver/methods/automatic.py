@@ -35,7 +35,10 @@ LEAST_EVIDENCE = 250_000
 SMALLEST_RACE = 2000
 # The winner of a race waits for the loser's next pause, so those come often.
 RACING_WORK_BETWEEN_POLLS = 2_000_000
-FAR_BEHIND = 2.0
+# Leaving a race is final, and a forecast has its peaks.
+FAR_BEHIND = 1.5
+# Threads share only the factorisation. It is worth one if it has this many multiply-adds to a unit of all the work.
+PARALLEL_OPERATIONS = 4.0
 
 
 def _forecast(simplex: Simplex) -> float:
@@ -71,7 +74,7 @@ class Referee:
 
 
 class Rivals:
-    """The two runners of a race. Dual simplex leaves its thread to interior point once it is far behind."""
+    """The runners of a race. Dual simplex leaves its thread to an interior point that is far ahead and can use it."""
 
     def __init__(self, model: Model, options: Options) -> None:
         self.model = model
@@ -99,7 +102,9 @@ class Rivals:
     def _is_far_behind(self, simplex: Simplex) -> bool:
         method = self.method
         formulation = method.formulation if method and method.iterations else None
-        if method and formulation and _forecast(simplex) > FAR_BEHIND * INTERIOR_ITERATIONS * formulation.work:
+        if not (method and formulation and formulation.symbolic.operations > PARALLEL_OPERATIONS * formulation.work):
+            return False
+        if _forecast(simplex) > FAR_BEHIND * INTERIOR_ITERATIONS * formulation.work:
             method.threads = self.options.threads
             self.dropped_out = True
         return self.dropped_out
