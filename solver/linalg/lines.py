@@ -45,6 +45,19 @@ class Lines:
         self.end[line] = place + length
         return 0
 
+    def append(self, line: int, index: int, value: float) -> int:
+        if self.end[line] == self.limit[line]:
+            self.widen(line, 1)
+        self.index[self.end[line]] = index
+        self.value[self.end[line]] = value
+        self.end[line] += 1
+        return 0
+
+    def clear(self) -> None:
+        self.used = 0
+        for line in range(len(self.start)):
+            self.start[line] = self.end[line] = self.limit[line] = 0
+
     def transpose(self, other: "Lines", first: int, lines: int, spare: int) -> int:
         """Become the transpose of a square matrix whose lines before `first` are empty."""
         self.used = 0

@@ -19,7 +19,8 @@ cdef class Factorization:
     cdef int kept_position
     cdef Pivots pivots
     cdef Nucleus nucleus
-    cdef Lines lower_rows, upper_columns, etas
+    cdef Lines lower_rows, upper_columns, etas, etas_by_slot
+    cdef bint spreads
     cdef int[::1] retired
     cdef double[::1] ones
     cdef Sweep sweep

@@ -18,8 +18,12 @@ from solver.linalg.pivots import Pivots
 from solver.linalg.triangular import Sweep
 from solver.linalg.vector import SparseVector
 
-# Rounding error grows with the number of updates, however cheap they are.
+# Rounding error grows with the number of updates that meet, however cheap they are. In a large basis few of them do,
+# and a fixed limit would make the factorisations' total cost quadratic in its size.
 MOST_UPDATES = 2000
+ROWS_PER_UPDATE = 16
+# From this size on the etas are kept by slot too, so that a sparse solve need not visit them all.
+SMALLEST_SPREAD = 5000
 # An update is in doubt when its pivot, computed in two ways, differs by this share.
 UPDATE_ERROR = 1e-8
 STRICTEST_THRESHOLD = 0.9
@@ -31,7 +35,7 @@ class Factorization:
     def __init__(self, matrix: SparseMatrix) -> None:
         size = matrix.rows
         self.size = size
-        self.most_updates = min(100 + size // 8, MOST_UPDATES)
+        self.most_updates = min(100 + size // 8, max(MOST_UPDATES, size // ROWS_PER_UPDATE))
         slots = size + self.most_updates
         self.updates = 0
         self.repairs = 0
@@ -45,6 +49,8 @@ class Factorization:
         self.lower_rows = Lines(size, 4 * size + 256)
         self.upper_columns = Lines(slots, 12 * size + 1024)
         self.etas = Lines(self.most_updates, 4 * size + 1024)
+        self.spreads = size >= SMALLEST_SPREAD
+        self.etas_by_slot = Lines(slots if self.spreads else 0, 1024)
         self.retired: Indices = np.empty(self.most_updates, np.int32)
         self.ones: Floats = np.ones(slots)
         self.sweep = Sweep(slots)
@@ -69,6 +75,7 @@ class Factorization:
         self.repairs += replaced
         self.doubtful = False
         self.etas.used = 0
+        self.etas_by_slot.clear()
         self.spike_entries = 0
         self.kept_position = -1
         self.update_work = 0.0
@@ -81,12 +88,18 @@ class Factorization:
         last = self.size + self.updates
         self.sweep.load(vector, self.pivots.slot_of_row)
         self.sweep.ascend(self.pivots.lower, self.ones, self.pivots.first_lower, self.size)
-        self.sweep.gather_etas(self.etas, self.retired, self.size, self.updates)
+        eta_work = self.etas.used + 6.0 * self.updates
+        spread_work = 0.004 * last + vector.density * (8.0 * last + 2.0 * self.etas.used)
+        if self.spreads and self.sweep.marking and spread_work < eta_work:
+            eta_work = spread_work
+            self.sweep.spread_etas(self.etas_by_slot, self.pivots.inverse, last)
+        else:
+            self.sweep.gather_etas(self.etas, self.retired, self.size, self.updates)
         if entering:
             self.sweep.pack(0, last, self.spike)
         first = self.pivots.logicals
         self.sweep.descend(self.upper_columns, self.pivots.inverse, first, last, vector, self.pivots.position_of)
-        self.update_work += self.etas.used + 6.0 * self.updates + self.spike_entries * min(2.0 * vector.density, 1.0)
+        self.update_work += eta_work + self.spike_entries * min(2.0 * vector.density, 1.0)
 
     def solve_transposed(self, vector: SparseVector) -> None:
         """Replace the vector by B^-T times it."""
@@ -117,6 +130,10 @@ class Factorization:
         new = self.size + self.updates
         diagonal = 1.0 / self.pivots.inverse[old]
         self._add_eta(self.etas, self.kept_row, old, diagonal)
+        if self.spreads:
+            self.etas_by_slot.append(old, new, -1.0)
+            for entry in range(self.etas.start[self.updates], self.etas.end[self.updates]):
+                self.etas_by_slot.append(self.etas.index[entry], new, self.etas.value[entry])
         check = self._add_spike(self.upper_columns, self.pivots.upper, self.spike, old, new)
         if not abs(check - pivot * diagonal) <= UPDATE_ERROR * abs(check):
             self.doubtful = True
@@ -150,7 +167,8 @@ class Factorization:
     def _finish_transposed(self, vector: SparseVector) -> None:
         self.sweep.scatter_etas(self.etas, self.retired, self.size, self.updates)
         self.sweep.descend(self.lower_rows, self.ones, self.pivots.first_lower, self.size, vector, self.pivots.row_of)
-        self.update_work += self.updates + (self.etas.used + self.spike_entries) * min(2.0 * vector.density, 1.0)
+        entries = 1.0 * self.updates + self.etas.used + self.spike_entries
+        self.update_work += entries * min(2.0 * vector.density, 1.0)
 
     def _repair(self, pivots: Pivots, basic: Indices) -> int:
         row = 0
@@ -185,11 +203,7 @@ class Factorization:
                 columns.index[columns.end[new]] = slot
                 columns.value[columns.end[new]] = spike.value[k]
                 columns.end[new] += 1
-                if rows.end[slot] == rows.limit[slot]:
-                    rows.widen(slot, 1)
-                rows.index[rows.end[slot]] = new
-                rows.value[rows.end[slot]] = spike.value[k]
-                rows.end[slot] += 1
+                rows.append(slot, new, spike.value[k])
         diagonal = self.sweep.value[old]
         for entry in range(self.etas.start[self.updates], self.etas.end[self.updates]):
             diagonal -= self.etas.value[entry] * self.sweep.value[self.etas.index[entry]]

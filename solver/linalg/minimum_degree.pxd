@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport sqrt
 
 cdef double CROWDED, CLIQUE_CREDIT
 cdef int RESOLUTION

@@ -17,6 +17,9 @@ import numpy as np
 
 from solver.arrays import Indices
 
+if not cython.compiled:
+    from math import sqrt
+
 # A node with more than this many times sqrt(nodes) neighbours is put last: it would be met at nearly every step.
 CROWDED = 10.0
 # Buckets for each unit of degree, so that small fills are still told apart.
@@ -84,7 +87,7 @@ class MinimumDegree:
         degree = 1.0 * self.degree[node]
         weight = 1.0 * self.weight[node]
         fill = max(degree * (degree - 1.0) - CLIQUE_CREDIT * clique * (clique - 1.0), 0.0)
-        key = cython.cast(cython.int, RESOLUTION * (fill / weight**0.5) ** 0.5)
+        key = cython.cast(cython.int, RESOLUTION * sqrt(fill / sqrt(weight)))
         first = self.bucket[key]
         self.key[node] = key
         self.after[node] = first

@@ -26,8 +26,14 @@ cdef class Sweep:
         self, Lines lines, double[::1] scale, int first, int last, SparseVector vector, int[::1] target_of
     ) noexcept nogil
     cdef void gather_etas(self, Lines etas, int[::1] retired, int first, int count) noexcept nogil
+    cdef void spread_etas(self, Lines by_slot, double[::1] inverse, int last) noexcept nogil
     cdef void scatter_etas(self, Lines etas, int[::1] retired, int first, int count) noexcept nogil
+    cdef inline double _hand_back(self, int new, int old) noexcept nogil
     @cython.locals(count=int)
     cdef void pack(self, int first, int last, SparseVector packed) noexcept nogil
+    cdef inline Py_ssize_t _next_word(self, Py_ssize_t word, int last) noexcept nogil
+    cdef inline Py_ssize_t _previous_word(self, Py_ssize_t word) noexcept nogil
+    @cython.locals(k=Py_ssize_t)
+    cdef inline bint _is_clear(self, Py_ssize_t word) noexcept nogil
     cdef inline double _eliminate(self, Lines lines, int line, double amount) noexcept nogil
     cdef inline double _eliminate_marking(self, Lines lines, int line, double amount) noexcept nogil

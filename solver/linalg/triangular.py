@@ -26,7 +26,7 @@ class Sweep:
 
     def __init__(self, size: int) -> None:
         self.value: Floats = np.zeros(size)
-        self.marks = np.zeros((size >> 6) + 1, np.uint64)
+        self.marks = np.zeros(((size >> 10) + 1) << 4, np.uint64)
         self.marking = True
         self.work = 0
 
@@ -50,13 +50,15 @@ class Sweep:
                     self.value[slot] = self._eliminate(lines, slot, self.value[slot] * scale[slot])
             self.work += last - first
             return
-        for word in range(first >> 6, (last + 63) >> 6):
+        word = self._next_word(first >> 6, last)
+        while word >= 0:
             pending = self.marks[word]
             while pending:
                 place = lowest_bit(pending)
                 slot = (word << 6) + place
                 self.value[slot] = self._eliminate_marking(lines, slot, self.value[slot] * scale[slot])
                 pending = self.marks[word] & bits_above(place)
+            word = self._next_word(word + 1, last)
 
     def descend(
         self, lines: Lines, scale: Floats, first: int, last: int, vector: SparseVector, target_of: Indices
@@ -64,7 +66,8 @@ class Sweep:
         """The same downward, moving each finished value into the vector. Lines before `first` are empty."""
         count = 0
         if self.marking:
-            for word in range(((last + 63) >> 6) - 1, -1, -1):
+            word = self._previous_word((last - 1) >> 6)
+            while word >= 0:
                 while self.marks[word]:
                     place = highest_bit(self.marks[word])
                     self.marks[word] ^= bit_of(place)
@@ -75,6 +78,7 @@ class Sweep:
                         vector.value[target_of[slot]] = result
                         vector.index[count] = target_of[slot]
                         count += 1
+                word = self._previous_word(word - 1)
         else:
             for slot in range(last - 1, first - 1, -1):
                 if self.value[slot] != 0.0:
@@ -95,7 +99,7 @@ class Sweep:
             self.work += last
         vector.count = count
         vector.density += 0.1 * (count / (vector.size + 1.0) - vector.density)
-        self.work += 8 * count + (last >> 5)
+        self.work += 8 * count + (last >> 8)
 
     def gather_etas(self, etas: Lines, retired: Indices, first: int, count: int) -> None:
         """Slot `first + k` takes over from slot `retired[k]`, less the dot product with line k."""
@@ -110,28 +114,50 @@ class Sweep:
                     self.marks[(first + k) >> 6] |= bit_of(first + k)
         self.work += etas.used + 4 * count
 
+    def spread_etas(self, by_slot: Lines, inverse: Floats, last: int) -> None:
+        """`gather_etas` from the marked slots alone. A slot's line lists the later slots that take a share of it."""
+        word = self._next_word(0, last)
+        while word >= 0:
+            pending = self.marks[word]
+            while pending:
+                place = lowest_bit(pending)
+                slot = (word << 6) + place
+                amount = self._eliminate_marking(by_slot, slot, self.value[slot])
+                self.value[slot] = amount if inverse[slot] != 0.0 else 0.0
+                self.work += 4
+                pending = self.marks[word] & bits_above(place)
+            word = self._next_word(word + 1, last)
+
     def scatter_etas(self, etas: Lines, retired: Indices, first: int, count: int) -> None:
         """The transpose of `gather_etas`."""
-        for k in range(count - 1, -1, -1):
-            amount = self.value[first + k]
-            if amount != 0.0:
-                self.value[first + k] = 0.0
-                self.value[retired[k]] = amount
-                if self.marking:
+        if not self.marking:
+            for k in range(count - 1, -1, -1):
+                if self.value[first + k] != 0.0:
+                    self._eliminate(etas, k, self._hand_back(first + k, retired[k]))
+            return
+        for word in range((first + count - 1) >> 6, (first >> 6) - 1, -1):
+            while self.marks[word]:
+                place = highest_bit(self.marks[word])
+                k = (word << 6) + place - first
+                if k < 0:
+                    break
+                self.marks[word] ^= bit_of(place)
+                if self.value[first + k] != 0.0:
                     self.marks[retired[k] >> 6] |= bit_of(retired[k])
-                    self._eliminate_marking(etas, k, amount)
-                else:
-                    self._eliminate(etas, k, amount)
-        if self.marking:
-            self.marks[first >> 6] &= bit_of(first) - 1
-            for word in range((first >> 6) + 1, (first + count + 63) >> 6):
-                self.marks[word] = 0
+                    self._eliminate_marking(etas, k, self._hand_back(first + k, retired[k]))
+
+    def _hand_back(self, new: int, old: int) -> float:
+        amount: float = self.value[new]
+        self.value[new] = 0.0
+        self.value[old] = amount
+        return amount
 
     def pack(self, first: int, last: int, packed: SparseVector) -> None:
         """List the nonzeros, with `packed.value[k]` the value of slot `packed.index[k]`."""
         count = 0
         if self.marking:
-            for word in range(first >> 6, (last + 63) >> 6):
+            word = self._next_word(first >> 6, last)
+            while word >= 0:
                 pending = self.marks[word]
                 while pending:
                     slot = (word << 6) + lowest_bit(pending)
@@ -139,12 +165,34 @@ class Sweep:
                     packed.index[count] = slot
                     packed.value[count] = self.value[slot]
                     count += abs(self.value[slot]) > NEGLIGIBLE
+                word = self._next_word(word + 1, last)
         else:
             for slot in range(first, last):
                 packed.index[count] = slot
                 packed.value[count] = self.value[slot]
                 count += abs(self.value[slot]) > NEGLIGIBLE
         packed.count = count
+
+    def _next_word(self, word: int, last: int) -> int:
+        """The first word with a mark from this one on, among those of the slots before `last`; or -1."""
+        end = (last + 63) >> 6
+        while word < end:
+            if self.marks[word]:
+                return word
+            word += 16 if word & 15 == 0 and self._is_clear(word) else 1
+        return -1
+
+    def _previous_word(self, word: int) -> int:
+        while word >= 0 and not self.marks[word]:
+            word -= 16 if word & 15 == 15 and self._is_clear(word - 15) else 1
+        return word
+
+    def _is_clear(self, word: int) -> bool:
+        """Sixteen words at once: in a very large basis, passing over empty ones is most of a solve."""
+        union = self.marks[word]
+        for k in range(1, 16):
+            union |= self.marks[word + k]
+        return not union
 
     def _eliminate(self, lines: Lines, line: int, amount: float) -> float:
         if abs(amount) <= NEGLIGIBLE:

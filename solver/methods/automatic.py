@@ -28,6 +28,8 @@ INTERIOR_WORK_PER_ENTRY = (1000.0, 3000.0, 10000.0)
 # Simplex is expected to need this multiple of its work so far, and this many iterations for each violated row.
 SIMPLEX_GROWTH = 2.0
 ITERATIONS_PER_VIOLATION = 24.0
+# Or, if that is less, this multiple of what it has taken to mend each row so far.
+SLOWDOWN = 6.0
 # A forecast is not trusted beyond this multiple of the work that it rests on, nor at all on less than this work.
 FARTHEST_FORECAST = 50.0
 LEAST_EVIDENCE = 250_000
@@ -41,10 +43,20 @@ FAR_BEHIND = 1.5
 PARALLEL_OPERATIONS = 4.0
 
 
-def _forecast(simplex: Simplex) -> float:
-    """The work that simplex has yet to do."""
-    violations = simplex.state.violated_rows() / max(simplex.state.pivots, 1)
-    return simplex.state.work() * min(SIMPLEX_GROWTH + ITERATIONS_PER_VIOLATION * violations, FARTHEST_FORECAST)
+class Forecast:
+    """The work that simplex has yet to do, from the rows that it violates and how fast they have become fewer."""
+
+    def __init__(self) -> None:
+        self.most_violated = self.pivots_then = 0
+
+    def __call__(self, simplex: Simplex) -> float:
+        violated, pivots = simplex.state.violated_rows(), max(simplex.state.pivots, 1)
+        each = ITERATIONS_PER_VIOLATION
+        if violated >= self.most_violated:
+            self.most_violated, self.pivots_then = violated, pivots
+        else:
+            each = min(each, SLOWDOWN * (pivots - self.pivots_then) / (self.most_violated - violated))
+        return simplex.state.work() * min(SIMPLEX_GROWTH + each * violated / pivots, FARTHEST_FORECAST)
 
 
 class Referee:
@@ -56,13 +68,14 @@ class Referee:
         self.options = options
         self.interior: InteriorPoint | None = None
         self.gave_way = False
+        self.forecast = Forecast()
         # Interior point is known to cost more than this.
         self.floor = INTERIOR_FIXED_WORK + sum(map(math.prod, zip(sizes, INTERIOR_WORK_PER_ENTRY, strict=True)))
         simplex.work_between_polls = min(max(int(self.floor / FARTHEST_FORECAST), LEAST_EVIDENCE), WORK_BETWEEN_POLLS)
 
     def __call__(self, simplex: Simplex) -> bool:
         simplex.work_between_polls = min(max(simplex.work_between_polls, simplex.state.work() // 4), WORK_BETWEEN_POLLS)
-        forecast = _forecast(simplex)
+        forecast = self.forecast(simplex)
         if forecast <= self.floor:
             return False
         self.interior = self.interior or InteriorPoint(simplex.model, self.options, simplex.monitor)
@@ -81,6 +94,7 @@ class Rivals:
         self.options = options
         self.method: InteriorPoint | None = None
         self.dropped_out = False
+        self.forecast = Forecast()
 
     def dual(self, monitor: Monitor) -> Answers:
         simplex = Simplex(self.model, self.options, monitor)
@@ -104,7 +118,7 @@ class Rivals:
         formulation = method.formulation if method and method.iterations else None
         if not (method and formulation and formulation.symbolic.operations > PARALLEL_OPERATIONS * formulation.work):
             return False
-        if _forecast(simplex) > FAR_BEHIND * INTERIOR_ITERATIONS * formulation.work:
+        if self.forecast(simplex) > FAR_BEHIND * INTERIOR_ITERATIONS * formulation.work:
             method.threads = self.options.threads
             self.dropped_out = True
         return self.dropped_out

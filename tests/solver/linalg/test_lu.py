@@ -27,10 +27,12 @@ def vector_of(values, density=0.0):
     return vector
 
 
-def assert_solves(factors, basis, rng):
+def assert_solves(factors, basis, rng, among=None):
+    among = np.arange(factors.size) if among is None else among
     for density in (0.0, 1.0):
-        right = rng.normal(size=len(basis)) * (rng.random(len(basis)) < 0.1)
-        right[rng.integers(len(basis))] = 1.0
+        right = np.zeros(factors.size)
+        right[among] = rng.normal(size=len(among)) * (rng.random(len(among)) < 0.1)
+        right[rng.choice(among)] = 1.0
         forward, backward = vector_of(right, density), vector_of(right, density)
         factors.solve(forward, False)
         factors.solve_transposed(backward)
@@ -64,6 +66,34 @@ def test_updates_solve_as_a_fresh_factorization_does(seed, rows, density):
     assert factors.factorize(basic) == 0
     factors.solve(fresh, False)
     np.testing.assert_allclose(updated.value, fresh.value, rtol=1e-7, atol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_large_basis_takes_updates_that_meet_in_a_few_places(seed):
+    rng, rows = np.random.default_rng(seed), 40_000
+    bands = [
+        sp.diags_array(rng.normal(size=rows - abs(k)) * (rng.random(rows - abs(k)) < 0.4), offsets=k) for k in (-2, 1)
+    ]
+    sparse = sp.csc_array(sum(bands) + 3.0 * sp.eye_array(rows))
+    sparse.eliminate_zeros()
+    full = sp.hstack([sparse, -sp.eye_array(rows)], format="csc")
+    factors = Factorization(SparseMatrix(rows, sparse.indptr, sparse.indices, sparse.data))
+    basic = (np.arange(rows) + rows * (rng.random(rows) < 0.5)).astype(np.int32)
+    assert factors.factorize(basic) == 0
+    busy = (rng.choice(rows - 20, 12)[:, None] + np.arange(20)).ravel()
+    for step in range(1, 601):
+        near = np.r_[busy, busy + rows]
+        entering = rng.choice(near[~np.isin(near, basic)])
+        column = vector_of(full[:, [entering]].toarray().ravel())
+        factors.solve(column, True)
+        position = int(np.argmax(np.abs(column.value)))
+        factors.update(position, column.value[position])
+        basic[position] = entering
+        assert not factors.doubtful
+        if step % 100 == 0:
+            assert_solves(factors, full[:, basic], rng, among=busy)
+        if step == 300:
+            assert factors.factorize(basic) == 0
 
 
 @pytest.mark.parametrize("density", [0.05, 1.0])
