@@ -33,8 +33,8 @@ def solve_all(folder, **options):
     [
         ("netlib", "dual-simplex", 335, 130_000),
         ("netlib", "primal-simplex", 345, 130_000),
-        ("netlib", "auto", 230, 50_000),
-        ("variety", "auto", 385, 50_000),
+        ("netlib", "auto", 195, 33_000),
+        ("variety", "auto", 290, 30_000),
     ],
 )
 def test_iteration_ceilings(corpus, name, algorithm, mean_ceiling, total_ceiling):
