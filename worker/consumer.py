@@ -193,6 +193,14 @@ def _patient_consumer(reaper: Reaper) -> type:
     return PatientConsumer
 
 
+def drop_cancelled(timer: Any) -> None:
+    """The timer holds a cancelled entry until it falls due, and every finished job leaves one, for its time limit."""
+    pending = [event for event in timer.queue if not event.entry.canceled]
+    timer.clear()
+    for event in pending:
+        timer.enter_at(event.entry, event.eta, event.priority)
+
+
 def _housekeeping(store: Store, reaper: Reaper, name: str) -> type:
     ticks: dict[str, int] = {}
 
@@ -208,6 +216,7 @@ def _housekeeping(store: Store, reaper: Reaper, name: str) -> type:
     def tend(consumer: Any) -> None:
         # Otherwise the pool reports a dead solver process only every five seconds.
         consumer.pool.maintain_pool()
+        drop_cancelled(consumer.timer)
         with suppress(StoreUnavailableError):
             vouch_for_busy_processes()
             store.announce(name, PRESENCE)
