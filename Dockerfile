@@ -9,6 +9,7 @@ COPY examples examples
 COPY solver solver
 COPY worker worker
 COPY app app
+COPY halfspace halfspace
 RUN /opt/halfspace/bin/pip install --no-cache-dir --constraint constraints.txt .
 
 FROM python:3.11-slim

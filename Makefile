@@ -6,7 +6,7 @@ INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
 .PHONY: run test test-redis test-checked test-sdk lint bench openapi build compiler clean
 
 run: build
-	exec $(BIN)/python -m app serve $(ARGS)
+	exec $(BIN)/python -m halfspace serve $(ARGS)
 
 test: build $(VENV)/.extra-test
 	$(BIN)/python -m pytest $(ARGS)
@@ -41,7 +41,7 @@ bench: build $(VENV)/.extra-bench
 	$(BIN)/python -m bench.speed $(ARGS)
 
 openapi: build
-	$(BIN)/python -m app.openapi > openapi/openapi.json
+	$(BIN)/python -m halfspace.app.http.openapi > openapi/openapi.json
 
 build: compiler $(VENV)/.base
 	$(BIN)/python setup.py --quiet build_ext --inplace
@@ -62,7 +62,7 @@ $(VENV)/.base: pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(call requirements,p["build-system"]["requires"] + p["project"]["dependencies"]) > $@.txt
 	$(INSTALL) --requirement $@.txt
-	printf '#!/bin/sh\nPYTHONPATH="%s" exec "%s" -P -m app "$$@"\n' "$(CURDIR)" "$(abspath $(BIN))/python" > $(BIN)/halfspace
+	printf '#!/bin/sh\nPYTHONPATH="%s" exec "%s" -P -m halfspace "$$@"\n' "$(CURDIR)" "$(abspath $(BIN))/python" > $(BIN)/halfspace
 	chmod +x $(BIN)/halfspace
 	touch $@
 

@@ -1,5 +1,6 @@
 """Compile the hot modules: every `.py` with a `.pxd` beside it, and every `.pyx`.
 
+`halfspace/app`, `worker` and `solver` are links to the top-level folders, and give them their import names.
 HALFSPACE_CHECKED=1 builds with bounds checks, and aborts the process on a failed one.
 """
 
@@ -7,11 +8,12 @@ import os
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, setup
+from setuptools import Extension, find_packages, setup
 
 CHECKED = os.environ.get("HALFSPACE_CHECKED") == "1"
 BUILD = Path("build", "checked" if CHECKED else "fast")
-SHARED = "solver._cython"
+SHARED = "halfspace.solver._cython"
+SOLVER = Path("halfspace", "solver")
 JOBS = os.cpu_count() or 1
 
 DIRECTIVES = {
@@ -31,20 +33,20 @@ DIRECTIVES = {
 FLAGS = ["-g0", "-O1" if CHECKED else "-O3", "-fno-wrapv", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"]
 FLAGS += ["-Wno-unused-function"]
 if CHECKED:
-    FLAGS += ["-include", "solver/checked.h"]
+    FLAGS += ["-include", str(SOLVER / "core" / "checked.h")]
 
 
 def extension(source: Path) -> Extension:
     return Extension(
         ".".join(source.with_suffix("").parts),
         [str(source)],
-        include_dirs=[str(source.parent), "solver/linalg"],
+        include_dirs=[str(source.parent), str(SOLVER / "linalg")],
         extra_compile_args=FLAGS,
     )
 
 
-typed = [path.with_suffix(".py") for path in Path("solver").rglob("*.pxd")]
-sources = sorted([path for path in typed if path.exists()] + list(Path("solver").rglob("*.pyx")))
+typed = [path.with_suffix(".py") for path in SOLVER.rglob("*.pxd")]
+sources = sorted([path for path in typed if path.exists()] + list(SOLVER.rglob("*.pyx")))
 extensions = cythonize(
     [*map(extension, sources), Extension(SHARED, [], extra_compile_args=FLAGS)],
     build_dir=str(BUILD),
@@ -53,4 +55,9 @@ extensions = cythonize(
     nthreads=JOBS,
     quiet=True,
 )
-setup(ext_modules=extensions, options={"build": {"build_base": str(BUILD)}, "build_ext": {"parallel": JOBS}})
+setup(
+    packages=[*find_packages(include=["halfspace", "halfspace.*"]), "solver"],
+    package_dir={"solver": "halfspace/_alias"},
+    ext_modules=extensions,
+    options={"build": {"build_base": str(BUILD)}, "build_ext": {"parallel": JOBS}},
+)

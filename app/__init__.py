@@ -1,3 +1,1 @@
-"""HTTP and the command line."""
-
-__version__ = "0.1.0"
+"""HTTP, the console, the command line and the supervisor."""

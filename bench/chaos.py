@@ -23,9 +23,9 @@ import highspy
 import httpx
 import numpy as np
 
-import solver
 from bench.report import table
-from solver.formats import dumps
+from halfspace import solver
+from halfspace.solver.formats import dumps
 from tests.servers import Server, eventually
 
 VICTIMS = ("solver", "solver", "solver", "worker", "api", "store", "serve")

@@ -28,9 +28,9 @@ from pathlib import Path
 
 import numpy as np
 
-from solver import ModelError, Problem
-from solver.formats import Limits, dumps, parse_json, problem_from_json, read
-from solver.formats.detection import Format
+from halfspace.solver import ModelError, Problem
+from halfspace.solver.formats import Limits, dumps, parse_json, problem_from_json, read
+from halfspace.solver.formats.detection import Format
 
 HANG_SECONDS = 120
 LIMITS = (Limits(decompressed_bytes=2**20, dimension=10_000, nonzeros=10_000), Limits(2000, 3, 4, 3))

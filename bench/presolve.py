@@ -11,13 +11,13 @@ import argparse
 from time import process_time
 from typing import NamedTuple
 
-import solver
 from bench.contenders import Arrays, load_highs
 from bench.suites import folder_of, models_in, name_of
-from solver.model import Model
-from solver.monitor import Monitor
-from solver.pipeline import solve_with_monitor
-from solver.presolve import presolve
+from halfspace import solver
+from halfspace.solver.core.model import Model
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.pipeline import solve_with_monitor
+from halfspace.solver.presolve import presolve
 
 # Below this many seconds, being slower than HiGHS does not count.
 QUICK = 0.05

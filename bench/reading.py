@@ -20,8 +20,8 @@ from pathlib import Path
 import highspy
 import numpy as np
 
-from solver import Problem, read, write
-from solver.formats import decompress, parse_json, problem_from_json
+from halfspace.solver import Problem, read, write
+from halfspace.solver.formats import decompress, parse_json, problem_from_json
 
 ROW_LENGTH = 10
 

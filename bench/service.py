@@ -21,15 +21,15 @@ from typing import Any
 import numpy as np
 import redis
 
-from app.schemas.examples import JOBS
 from bench.bare_task import bare_task
 from bench.report import table
-from solver import Problem
+from halfspace.app.http.schemas.examples import JOBS
+from halfspace.solver import Problem
+from halfspace.worker.codec import pack_problem
+from halfspace.worker.job import new_job_id
+from halfspace.worker.settings import Settings
+from halfspace.worker.store import ANONYMOUS, Store
 from tests.servers import Server, environment, eventually
-from worker.codec import pack_problem
-from worker.job import new_job_id
-from worker.settings import Settings
-from worker.store import ANONYMOUS, Store
 
 SMALL = json.dumps(JOBS["named"]["value"]).encode()
 CLIENTS = 8

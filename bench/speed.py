@@ -19,12 +19,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import solver
 from bench import performance_profile
 from bench.contenders import CONTENDERS, Arrays
 from bench.report import by_problem, contenders_of, report
 from bench.runner import Runner
 from bench.suites import expected_of, folder_of, models_in, name_of
+from halfspace import solver
 
 FORMAT_VERSION = 1
 DEFAULT_SOLVERS = [name for name in CONTENDERS if name != "auto-2-threads"]

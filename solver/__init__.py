@@ -3,15 +3,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from solver.errors import LimitError, ModelError, OptionsError, SolverError, TooLargeError
-from solver.options import Options
+from halfspace.solver.errors import LimitError, ModelError, OptionsError, SolverError, TooLargeError
+from halfspace.solver.options import Options
 
 if TYPE_CHECKING:
-    from solver.formats import read, write
-    from solver.monitor import Progress
-    from solver.pipeline import solve
-    from solver.problem import Problem
-    from solver.solution import Solution, Start
+    from halfspace.solver.formats import read, write
+    from halfspace.solver.pipeline import solve
+    from halfspace.solver.problem import Problem
+    from halfspace.solver.progress import Progress
+    from halfspace.solver.solution import Solution, Start
 
 __all__ = [
     "LimitError",
@@ -32,7 +32,7 @@ __all__ = [
 # Loaded on first use, so that reading the options does not cost the import of SciPy.
 _HOMES = {
     "Problem": "problem",
-    "Progress": "monitor",
+    "Progress": "progress",
     "Solution": "solution",
     "Start": "solution",
     "read": "formats",
@@ -43,7 +43,13 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name in ("arrays", "formats"):
+            return import_module(f"{__name__}.{name}")
         if name not in _HOMES:
-            raise AttributeError(f"module 'solver' has no attribute {name!r}")
-        globals()[name] = getattr(import_module(f"solver.{_HOMES[name]}"), name)
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
         return globals()[name]
+
+
+if __name__ == "solver":
+    import_module("halfspace._alias").install()

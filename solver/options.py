@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
-from solver.errors import OptionsError
+from halfspace.solver.errors import OptionsError
 
 Algorithm = Literal["auto", "dual-simplex", "primal-simplex", "interior-point", "active-set"]
 Dualize = Literal["auto", "always", "never"]

@@ -14,8 +14,8 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from solver.arrays import Floats
-from solver.errors import ModelError
+from halfspace.solver.arrays import Floats
+from halfspace.solver.errors import ModelError
 
 Sense = Literal["minimize", "maximize"]
 

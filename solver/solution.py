@@ -7,7 +7,7 @@ A basis holds the codes of `solver.arrays`.
 from dataclasses import dataclass, field
 from typing import Literal
 
-from solver.arrays import Codes, Floats
+from halfspace.solver.arrays import Codes, Floats
 
 Status = Literal["optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "cancelled", "imprecise"]
 Side = Literal["lower", "upper", "both"]

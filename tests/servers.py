@@ -59,7 +59,7 @@ class Command:
         self.log_path = Path(log_path)
         with self.log_path.open("wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "app", *map(str, arguments)],
+                [sys.executable, "-m", "halfspace", *map(str, arguments)],
                 env=environment(**{"log_format": "json"} | settings),
                 cwd=self.log_path.parent,
                 stdin=subprocess.DEVNULL,

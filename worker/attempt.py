@@ -13,14 +13,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
-import solver
-from solver import Options, Progress, Solution, SolverError
-from worker.codec import pack_solution, unpack_problem, unpack_start
-from worker.errors import FormatVersionError, StoreFullError, StoreUnavailableError, UnknownJobError
-from worker.job import Job
-from worker.limits import blas_threads
-from worker.logs import logger
-from worker.store import Report, Store
+from halfspace import solver
+from halfspace.solver import Options, Progress, Solution, SolverError
+from halfspace.worker.codec import pack_solution, unpack_problem, unpack_start
+from halfspace.worker.errors import FormatVersionError, StoreFullError, StoreUnavailableError, UnknownJobError
+from halfspace.worker.job import Job
+from halfspace.worker.limits import blas_threads
+from halfspace.worker.logs import logger
+from halfspace.worker.store import Report, Store
 
 HEARTBEAT_INTERVAL = 0.2
 # Progress events come at most this often, and ever more rarely: an hour's solve makes about 1,200.

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from worker.errors import FormatVersionError
+from halfspace.worker.errors import FormatVersionError
 
 VERSION = 1
 # A multiple of 8 that, with the store's own overhead, just fits an allocation of 64 KiB.

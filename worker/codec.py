@@ -7,8 +7,8 @@ from dataclasses import fields
 import numpy as np
 import scipy.sparse as sp
 
-from solver.problem import Problem
-from solver.solution import (
+from halfspace.solver.problem import Problem
+from halfspace.solver.solution import (
     Conflict,
     ConflictEntry,
     PresolveSummary,
@@ -18,7 +18,7 @@ from solver.solution import (
     Timings,
     Verification,
 )
-from worker.bundle import Array, Bundle, name_arrays, pack
+from halfspace.worker.bundle import Array, Bundle, name_arrays, pack
 
 _BOUNDS = ("variable_lower", "variable_upper", "constraint_lower", "constraint_upper")
 _NAMES = ("variable_names", "constraint_names")

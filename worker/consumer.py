@@ -27,13 +27,13 @@ from celery.worker.consumer import Consumer
 from celery.worker.request import Request
 from redis.connection import SSLConnection, parse_url
 
-from worker.attempt import Attempt
-from worker.errors import StoreUnavailableError
-from worker.limits import limit_memory, processor_ticks
-from worker.logs import logger
-from worker.recovery import SWEEP_INTERVAL, Reaper
-from worker.settings import Settings
-from worker.store import QUEUE, TASK, Store
+from halfspace.worker.attempt import Attempt
+from halfspace.worker.errors import StoreUnavailableError
+from halfspace.worker.limits import limit_memory, processor_ticks
+from halfspace.worker.logs import logger
+from halfspace.worker.recovery import SWEEP_INTERVAL, Reaper
+from halfspace.worker.settings import Settings
+from halfspace.worker.store import QUEUE, TASK, Store
 
 # Seconds that a worker counts as up after it last said so.
 PRESENCE = 10.0
@@ -93,7 +93,7 @@ def create_celery(settings: Settings) -> Celery:
 def run_worker(settings: Settings) -> int:
     """Work until SIGTERM or SIGINT, then hand back the running jobs."""
     # Loaded once, here, so that a new solver process is ready as soon as it is forked.
-    import_module("solver.pipeline")
+    import_module("halfspace.solver.pipeline")
     store, celery = Store(settings), create_celery(settings)
     name = f"{socket.gethostname()}.{os.getpid()}.{secrets.token_hex(4)}"
     # One byte that the forked processes share with this one.

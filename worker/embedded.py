@@ -10,8 +10,8 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from worker.errors import StartupError
-from worker.settings import PREFIX, Settings
+from halfspace.worker.errors import StartupError
+from halfspace.worker.settings import PREFIX, Settings
 
 # A socket's path may have 104 bytes on macOS and 108 on Linux.
 LONGEST_SOCKET_PATH = 100

@@ -5,7 +5,7 @@ import secrets
 from dataclasses import dataclass
 from typing import Any, Literal, Self, cast
 
-from worker.errors import FormatVersionError
+from halfspace.worker.errors import FormatVersionError
 
 State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Priority = Literal["high", "normal", "low"]

@@ -4,7 +4,7 @@ import json
 import logging
 from datetime import UTC, datetime
 
-from worker.settings import Settings
+from halfspace.worker.settings import Settings
 
 logger = logging.getLogger("halfspace")
 

@@ -1,8 +1,8 @@
 """The reaper. Every API process and every worker runs it, so that it runs while any of them lives."""
 
-from worker.errors import StoreUnavailableError
-from worker.logs import logger
-from worker.store import Store
+from halfspace.worker.errors import StoreUnavailableError
+from halfspace.worker.logs import logger
+from halfspace.worker.store import Store
 
 SWEEP_INTERVAL = 1.0
 # Batches of expired jobs in one sweep: enough to keep up with any rate of submission, few enough to return soon.

@@ -9,7 +9,7 @@ from pydantic import ByteSize, Field, SecretStr, ValidationError, field_validato
 from pydantic_settings import BaseSettings, SettingsConfigDict
 from redis.connection import parse_url
 
-from worker.errors import StartupError
+from halfspace.worker.errors import StartupError
 
 PREFIX = "HALFSPACE_"
 MEBIBYTE = 2**20

@@ -15,11 +15,17 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from solver.solution import Solution
-from worker.bundle import CHUNKS_PER_COMMAND, Bundle
-from worker.errors import KeyReusedError, QueueFullError, StoreFullError, StoreUnavailableError, UnknownJobError
-from worker.job import FINAL_STATES, RECORD_VERSION, Event, Idempotency, Job, Request, State
-from worker.settings import Settings
+from halfspace.solver.solution import Solution
+from halfspace.worker.bundle import CHUNKS_PER_COMMAND, Bundle
+from halfspace.worker.errors import (
+    KeyReusedError,
+    QueueFullError,
+    StoreFullError,
+    StoreUnavailableError,
+    UnknownJobError,
+)
+from halfspace.worker.job import FINAL_STATES, RECORD_VERSION, Event, Idempotency, Job, Request, State
+from halfspace.worker.settings import Settings
 
 QUEUE = "halfspace:queue"
 CHANGES = "halfspace:changes"
@@ -72,7 +78,7 @@ class Store:
             # One more try finds out whether it was only a pooled connection that had died.
             retry=Retry(NoBackoff(), 1, supported_errors=(redis.ConnectionError,)),
         )
-        source = files("worker").joinpath("transitions.lua").read_text(encoding="utf-8")
+        source = files("halfspace.worker").joinpath("transitions.lua").read_text(encoding="utf-8")
         # A full store takes no new job, but the jobs that it has must still run, end and be deleted.
         self._read, self._add, self._change = (
             self._redis.register_script(f"#!lua flags=no-cluster{flag}\n{source}")

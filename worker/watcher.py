@@ -11,8 +11,8 @@ import redis.asyncio
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 
-from worker.settings import Settings
-from worker.store import CHANGES
+from halfspace.worker.settings import Settings
+from halfspace.worker.store import CHANGES
 
 # Seconds after which a waiter reads the record though it has heard nothing.
 LONGEST_SILENCE = 15.0

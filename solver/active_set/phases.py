@@ -8,14 +8,14 @@ are a Farkas vector. Otherwise the point and its working set start the second ph
 
 import numpy as np
 
-from solver.active_set.search import Search
-from solver.arrays import BASIC, LOWER, UPPER, Codes, Floats
-from solver.errors import TooLargeError
-from solver.linalg.matrix import SparseMatrix
-from solver.model import Model, Result
-from solver.monitor import Monitor
-from solver.options import Options
-from solver.solution import Status
+from halfspace.solver.active_set.search import Search
+from halfspace.solver.arrays import BASIC, LOWER, UPPER, Codes, Floats
+from halfspace.solver.core.model import Model, Result
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.errors import TooLargeError
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.options import Options
+from halfspace.solver.solution import Status
 
 # The factors are dense: up to 16 bytes times the square of this (256 MB), most of it touched by every step.
 MOST_VARIABLES = 4000

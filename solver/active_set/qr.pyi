@@ -1,4 +1,4 @@
-from solver.arrays import Floats, Indices
+from halfspace.solver.arrays import Floats, Indices
 
 class UpdatedQR:
     height: int

@@ -16,11 +16,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.active_set.working_set import WorkingSet
-from solver.arrays import BASIC, FREE, LOWER, UPPER, Codes, Floats
-from solver.model import Model
-from solver.monitor import Monitor
-from solver.solution import Status
+from halfspace.solver.active_set.working_set import WorkingSet
+from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER, Codes, Floats
+from halfspace.solver.core.model import Model
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.solution import Status
 
 PHASE = "active-set"
 

@@ -11,9 +11,9 @@ Saunders and Wright 1984).
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.active_set.qr import UpdatedQR
-from solver.arrays import BASIC, Codes, Floats, Indices
-from solver.linalg.matrix import SparseMatrix
+from halfspace.solver.active_set.qr import UpdatedQR
+from halfspace.solver.arrays import BASIC, Codes, Floats, Indices
+from halfspace.solver.linalg.matrix import SparseMatrix
 
 
 class WorkingSet:

@@ -14,16 +14,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.analysis.lightest_proof import lightest_proof
-from solver.arrays import BASIC, Codes, Floats
-from solver.model import Model
-from solver.monitor import Monitor
-from solver.options import Options
-from solver.problem import Problem
-from solver.scaling import Scaling
-from solver.simplex import Simplex
-from solver.solution import Conflict, ConflictEntry, Side
-from solver.verify import Verifier
+from halfspace.solver.analysis.lightest_proof import lightest_proof
+from halfspace.solver.arrays import BASIC, Codes, Floats
+from halfspace.solver.core.model import Model
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.linear.scaling import Scaling
+from halfspace.solver.options import Options
+from halfspace.solver.problem import Problem
+from halfspace.solver.proof.verify import Verifier
+from halfspace.solver.simplex import Simplex
+from halfspace.solver.solution import Conflict, ConflictEntry, Side
 
 PHASE = "conflict"
 BUDGET_SECONDS = 30.0

@@ -11,13 +11,13 @@ number of nonzeros. At u = 0 only the last row is violated, so the dual simplex 
 import numpy as np
 import scipy.sparse as sp
 
-from solver.arrays import Floats
-from solver.model import Model
-from solver.monitor import Monitor
-from solver.options import Options
-from solver.problem import INFINITE_BOUND, Problem
-from solver.scaling import Scaling
-from solver.simplex import Simplex
+from halfspace.solver.arrays import Floats
+from halfspace.solver.core.model import Model
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.linear.scaling import Scaling
+from halfspace.solver.options import Options
+from halfspace.solver.problem import INFINITE_BOUND, Problem
+from halfspace.solver.simplex import Simplex
 
 # A smaller conflict is a courtesy, worth a fraction of a second. Work, unlike time, gives the same answer each run.
 MOST_WORK = 200_000_000

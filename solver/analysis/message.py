@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver.arrays import Floats
-from solver.problem import Problem
-from solver.solution import Conflict, ConflictEntry, Solution
+from halfspace.solver.arrays import Floats
+from halfspace.solver.problem import Problem
+from halfspace.solver.solution import Conflict, ConflictEntry, Solution
 
 MOST_BOUNDS_NAMED = 8
 MOST_VARIABLES_NAMED = 4

@@ -7,14 +7,14 @@ The other ranges need no solve. At a degenerate vertex a range may end at the pr
 
 import numpy as np
 
-from solver.analysis.ratios import Ratios
-from solver.arrays import BASIC, FREE, LOWER, UPPER, Codes, Floats
-from solver.model import Model
-from solver.monitor import Monitor
-from solver.options import Options
-from solver.problem import Problem
-from solver.scaling import Scaling
-from solver.solution import Ranging, Solution
+from halfspace.solver.analysis.ratios import Ratios
+from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER, Codes, Floats
+from halfspace.solver.core.model import Model
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.linear.scaling import Scaling
+from halfspace.solver.options import Options
+from halfspace.solver.problem import Problem
+from halfspace.solver.solution import Ranging, Solution
 
 # Some tens of milliseconds of solves.
 WORK_BETWEEN_POLLS = 20_000_000

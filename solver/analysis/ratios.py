@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.lu import Factorization
-from solver.linalg.matrix import SparseMatrix
-from solver.linalg.vector import SparseVector
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.lu import Factorization
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.vector import SparseVector
 
 INFINITY = float("inf")
 # In a scaled problem, a smaller rate is rounding error. At a degenerate vertex it would close a range that is open.

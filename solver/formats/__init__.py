@@ -1,11 +1,11 @@
 """Reading and writing models: MPS, CPLEX-LP and the four JSON forms."""
 
-from solver.formats.compression import decompress
-from solver.formats.hints import did_you_mean, nearest
-from solver.formats.json_reader import parse_json, problem_from_json
-from solver.formats.limits import Limits
-from solver.formats.reading import read
-from solver.formats.writing import dumps, write
+from halfspace.solver.formats.compression import decompress
+from halfspace.solver.formats.hints import did_you_mean, nearest
+from halfspace.solver.formats.json_reader import parse_json, problem_from_json
+from halfspace.solver.formats.limits import Limits
+from halfspace.solver.formats.reading import read
+from halfspace.solver.formats.writing import dumps, write
 
 __all__ = [
     "Limits",

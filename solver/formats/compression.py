@@ -9,9 +9,9 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from solver.errors import LimitError, ModelError
-from solver.formats.hints import quote
-from solver.formats.limits import DEFAULT_LIMITS, Limits
+from halfspace.solver.errors import LimitError, ModelError
+from halfspace.solver.formats.hints import quote
+from halfspace.solver.formats.limits import DEFAULT_LIMITS, Limits
 
 CHUNK_BYTES = 2**18
 # Longer output is first only measured, so that a small file cannot take a gigabyte just to be refused.

@@ -3,9 +3,9 @@
 import re
 from typing import Literal
 
-from solver.errors import ModelError
-from solver.formats.hints import quote
-from solver.formats.text import line_at
+from halfspace.solver.errors import ModelError
+from halfspace.solver.formats.hints import quote
+from halfspace.solver.formats.text import line_at
 
 Format = Literal["json", "mps", "lp"]
 

@@ -1,5 +1,5 @@
-from solver.formats.name_table cimport NameTable
-from solver.formats.scanner cimport Scanner, Span
+from halfspace.solver.formats.name_table cimport NameTable
+from halfspace.solver.formats.scanner cimport Scanner, Span
 
 
 cdef enum:

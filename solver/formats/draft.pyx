@@ -5,12 +5,12 @@ import scipy.sparse as sp
 
 from libc.math cimport INFINITY
 
-from solver.formats.scanner cimport ends_line, is_blank
+from halfspace.solver.formats.scanner cimport ends_line, is_blank
 
-from solver.errors import ModelError
-from solver.formats.naming import distinct_names
-from solver.formats.name_table import enlarged
-from solver.problem import LARGEST_INDEX, Problem
+from halfspace.solver.errors import ModelError
+from halfspace.solver.formats.naming import distinct_names
+from halfspace.solver.formats.name_table import enlarged
+from halfspace.solver.problem import LARGEST_INDEX, Problem
 
 COLUMN = np.dtype([("cost", "f8"), ("lower", "f8"), ("upper", "f8"), ("upper_place", "p"), ("flags", "i4")], align=True)
 ROW = np.dtype([("lower", "f8"), ("upper", "f8"), ("tag", "i4")], align=True)

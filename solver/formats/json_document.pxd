@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport uint64_t
 
-from solver.formats.scanner cimport Scanner
+from halfspace.solver.formats.scanner cimport Scanner
 
 
 cdef struct Key:

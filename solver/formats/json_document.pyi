@@ -1,7 +1,7 @@
 from typing import Any
 
-from solver.errors import ModelError
-from solver.formats.limits import Limits
+from halfspace.solver.errors import ModelError
+from halfspace.solver.formats.limits import Limits
 
 class Document:
     root: int

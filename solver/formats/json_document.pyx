@@ -11,13 +11,13 @@ from libc.math cimport INFINITY
 from libc.stdlib cimport qsort
 from libc.string cimport memcmp, strchr
 
-from solver.formats.name_table cimport digest_of
-from solver.formats.scanner cimport Span, is_digit, lower_case
+from halfspace.solver.formats.name_table cimport digest_of
+from halfspace.solver.formats.scanner cimport Span, is_digit, lower_case
 
-from solver.errors import LimitError, ModelError
-from solver.formats.hints import LONGEST_QUOTE, quote, syntax_hint
-from solver.formats.name_table import enlarged
-from solver.formats.text import line_at
+from halfspace.solver.errors import LimitError, ModelError
+from halfspace.solver.formats.hints import LONGEST_QUOTE, quote, syntax_hint
+from halfspace.solver.formats.name_table import enlarged
+from halfspace.solver.formats.text import line_at
 
 cdef enum:
     # The check recurses on the C stack.

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from solver.arrays import Floats
-from solver.errors import LimitError, ModelError
-from solver.formats.hints import did_you_mean, nearest, quote, unknown_field
-from solver.formats.json_document import Document
-from solver.formats.json_values import Values
-from solver.formats.limits import Limits, past_limit
-from solver.problem import INFINITE_BOUND, LARGEST_INDEX, Problem
+from halfspace.solver.arrays import Floats
+from halfspace.solver.errors import LimitError, ModelError
+from halfspace.solver.formats.hints import did_you_mean, nearest, quote, unknown_field
+from halfspace.solver.formats.json_document import Document
+from halfspace.solver.formats.json_values import Values
+from halfspace.solver.formats.limits import Limits, past_limit
+from halfspace.solver.problem import INFINITE_BOUND, LARGEST_INDEX, Problem
 
 FORMS = {
     "matrix": (

@@ -4,15 +4,15 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from solver.errors import ModelError
-from solver.formats.compression import decompress
-from solver.formats.hints import unknown_field
-from solver.formats.json_document import Document
-from solver.formats.json_forms import MOST_FIELDS, FormReader
-from solver.formats.limits import DEFAULT_LIMITS, Limits
-from solver.formats.magnitudes import magnitude_warnings
-from solver.formats.text import plain_outside_strings, to_utf8
-from solver.problem import Problem
+from halfspace.solver.errors import ModelError
+from halfspace.solver.formats.compression import decompress
+from halfspace.solver.formats.hints import unknown_field
+from halfspace.solver.formats.json_document import Document
+from halfspace.solver.formats.json_forms import MOST_FIELDS, FormReader
+from halfspace.solver.formats.limits import DEFAULT_LIMITS, Limits
+from halfspace.solver.formats.magnitudes import magnitude_warnings
+from halfspace.solver.formats.text import plain_outside_strings, to_utf8
+from halfspace.solver.problem import Problem
 
 REQUEST_FIELDS = ("problem", "options", "start", "name", "priority")
 

@@ -1,9 +1,9 @@
 from typing import Any
 
-from solver.arrays import Floats, Indices
-from solver.formats.json_document import Document
-from solver.formats.limits import Limits
-from solver.problem import Problem
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.formats.json_document import Document
+from halfspace.solver.formats.limits import Limits
+from halfspace.solver.problem import Problem
 
 VARIABLE_FIELDS: tuple[str, ...]
 CONSTRAINT_FIELDS: tuple[str, ...]

@@ -9,13 +9,13 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, floor, isinf
 
-from solver.formats.draft cimport Draft, widened
-from solver.formats.json_document cimport Document
-from solver.formats.name_table cimport NameTable
-from solver.formats.scanner cimport Span
+from halfspace.solver.formats.draft cimport Draft, widened
+from halfspace.solver.formats.json_document cimport Document
+from halfspace.solver.formats.name_table cimport NameTable
+from halfspace.solver.formats.scanner cimport Span
 
-from solver.errors import ModelError
-from solver.formats.hints import did_you_mean, quote, unknown_field
+from halfspace.solver.errors import ModelError
+from halfspace.solver.formats.hints import did_you_mean, quote, unknown_field
 
 # What a number is for: a cost or coefficient, or a bound, for which null is the infinity of its side.
 cdef enum:

@@ -1,5 +1,5 @@
-from solver.formats.limits import Limits
-from solver.problem import Problem
+from halfspace.solver.formats.limits import Limits
+from halfspace.solver.problem import Problem
 
 UPPER_SIDE: bytes
 

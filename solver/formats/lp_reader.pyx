@@ -14,15 +14,15 @@ cimport cython
 from libc.math cimport INFINITY, isfinite
 from libc.string cimport memcmp
 
-from solver.formats.draft cimport BINARY, HAS_LOWER, widened
-from solver.formats.lp_tokens cimport (
+from halfspace.solver.formats.draft cimport BINARY, HAS_LOWER, widened
+from halfspace.solver.formats.lp_tokens cimport (
     BINARIES, BOUNDS, CONSTRAINTS, END, END_OF_TEXT, EQUAL, GENERALS, GREATER, KEYWORD, LABEL, LESS, NAME, NO_SECTION,
     NUMBER, OBJECTIVE, SEMI_CONTINUOUS, SIGN, TIMES, UNSUPPORTED, Kind, Token, Tokens, is_comparison,
 )
-from solver.formats.name_table cimport NameTable
-from solver.formats.scanner cimport Span
+from halfspace.solver.formats.name_table cimport NameTable
+from halfspace.solver.formats.scanner cimport Span
 
-from solver.formats.hints import did_you_mean, quote
+from halfspace.solver.formats.hints import did_you_mean, quote
 
 # Other solvers do not read a row with two sides, so our writer makes two rows of it and puts this after the second.
 cdef const char* UPPER_SIDE_LETTERS = b"\\ upper side of the row above"

@@ -1,5 +1,5 @@
-from solver.formats.draft cimport Draft
-from solver.formats.scanner cimport Span
+from halfspace.solver.formats.draft cimport Draft
+from halfspace.solver.formats.scanner cimport Span
 
 
 cdef enum Kind:

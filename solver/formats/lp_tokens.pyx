@@ -2,9 +2,9 @@
 
 from libc.string cimport strchr
 
-from solver.formats.scanner cimport is_blank, is_digit
+from halfspace.solver.formats.scanner cimport is_blank, is_digit
 
-from solver.formats.detection import LP_SOLVE
+from halfspace.solver.formats.detection import LP_SOLVE
 
 cdef bint[256] IN_NAME
 IN_NAME[:] = [code > 127 or (32 < code < 127 and chr(code) not in "+-*^<>=:\\") for code in range(256)]

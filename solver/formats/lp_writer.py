@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterable, Iterator
 from math import inf
 
-from solver.formats.lp_reader import UPPER_SIDE
-from solver.formats.naming import LONGEST_NAME, distinct_names, number, plain_characters, writable_names
-from solver.problem import Problem
+from halfspace.solver.formats.lp_reader import UPPER_SIDE
+from halfspace.solver.formats.naming import LONGEST_NAME, distinct_names, number, plain_characters, writable_names
+from halfspace.solver.problem import Problem
 
 LINE_WIDTH = 100
 

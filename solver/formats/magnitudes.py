@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver.arrays import Floats
-from solver.formats.hints import quote
-from solver.problem import Problem
+from halfspace.solver.arrays import Floats
+from halfspace.solver.formats.hints import quote
+from halfspace.solver.problem import Problem
 
 # A double has 16 digits and the default tolerances ask for 7. Scaling wins back some of the rest, but not reliably.
 WIDEST_RATIO = 1e10

@@ -1,4 +1,4 @@
-from solver.formats.limits import Limits
-from solver.problem import Problem
+from halfspace.solver.formats.limits import Limits
+from halfspace.solver.problem import Problem
 
 def read_mps(text: bytes, relax_integrality: bool, limits: Limits) -> Problem: ...

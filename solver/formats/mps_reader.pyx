@@ -13,13 +13,13 @@ cimport cython
 from libc.math cimport INFINITY, fabs, isinf
 from libc.string cimport memcmp
 
-from solver.formats.draft cimport HAS_LOWER, HAS_UPPER, INTEGER, Draft, widened
-from solver.formats.name_table cimport NameTable
-from solver.formats.scanner cimport Span, ends_line, is_blank, is_digit, lower_case
+from halfspace.solver.formats.draft cimport HAS_LOWER, HAS_UPPER, INTEGER, Draft, widened
+from halfspace.solver.formats.name_table cimport NameTable
+from halfspace.solver.formats.scanner cimport Span, ends_line, is_blank, is_digit, lower_case
 
-from solver.errors import LimitError, ModelError
-from solver.formats.hints import did_you_mean, quote
-from solver.formats.name_table import enlarged
+from halfspace.solver.errors import LimitError, ModelError
+from halfspace.solver.formats.hints import did_you_mean, quote
+from halfspace.solver.formats.name_table import enlarged
 
 cdef enum Section:
     NO_SECTION, OBJSENSE, OBJNAME, ROWS, COLUMNS, RHS, RANGES, BOUNDS, ENDATA, NAME

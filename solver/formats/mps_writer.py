@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from decimal import Context, Decimal
 from math import inf
 
-from solver.formats.naming import distinct_names, number, plain_characters, writable_names
-from solver.problem import Problem
+from halfspace.solver.formats.naming import distinct_names, number, plain_characters, writable_names
+from halfspace.solver.problem import Problem
 
 # Some readers take these for headers even where they are indented.
 _HEADERS = frozenset(

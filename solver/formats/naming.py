@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Sequence
 
-from solver.formats.text import TYPESET
+from halfspace.solver.formats.text import TYPESET
 
 # Other solvers take 255 characters, and a number may have to be added.
 LONGEST_NAME = 240

@@ -3,15 +3,15 @@
 import os
 from pathlib import Path
 
-from solver.formats.compression import decompress, too_long
-from solver.formats.detection import dedent_mps, detect
-from solver.formats.json_reader import read_json
-from solver.formats.limits import DEFAULT_LIMITS, Limits
-from solver.formats.lp_reader import read_lp
-from solver.formats.magnitudes import magnitude_warnings
-from solver.formats.mps_reader import read_mps
-from solver.formats.text import plain_operators, plain_signs, plain_text, to_utf8, without_fence
-from solver.problem import Problem
+from halfspace.solver.formats.compression import decompress, too_long
+from halfspace.solver.formats.detection import dedent_mps, detect
+from halfspace.solver.formats.json_reader import read_json
+from halfspace.solver.formats.limits import DEFAULT_LIMITS, Limits
+from halfspace.solver.formats.lp_reader import read_lp
+from halfspace.solver.formats.magnitudes import magnitude_warnings
+from halfspace.solver.formats.mps_reader import read_mps
+from halfspace.solver.formats.text import plain_operators, plain_signs, plain_text, to_utf8, without_fence
+from halfspace.solver.problem import Problem
 
 
 def read(

@@ -10,10 +10,10 @@ from libc.stdint cimport uint64_t
 from libc.stdio cimport snprintf
 from libc.stdlib cimport strtod
 
-from solver.errors import LimitError, ModelError
-from solver.formats.hints import quote
-from solver.formats.limits import past_limit
-from solver.formats.text import line_at
+from halfspace.solver.errors import LimitError, ModelError
+from halfspace.solver.formats.hints import quote
+from halfspace.solver.formats.limits import past_limit
+from halfspace.solver.formats.text import line_at
 
 cdef enum:
     # No decimal needs more digits than this to decide between two doubles.

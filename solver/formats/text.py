@@ -8,8 +8,8 @@ import codecs
 import re
 import unicodedata
 
-from solver.errors import ModelError
-from solver.formats.compression import SPREADSHEET
+from halfspace.solver.errors import ModelError
+from halfspace.solver.formats.compression import SPREADSHEET
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {

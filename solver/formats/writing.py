@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from solver.formats.detection import Format
-from solver.formats.lp_writer import lp_lines
-from solver.formats.mps_writer import mps_lines
-from solver.problem import Problem
+from halfspace.solver.formats.detection import Format
+from halfspace.solver.formats.lp_writer import lp_lines
+from halfspace.solver.formats.mps_writer import mps_lines
+from halfspace.solver.problem import Problem
 
 _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": lambda data: gzip.compress(data, mtime=0),

@@ -1,6 +1,6 @@
 """The interior-point method, and the crossover from its solution to a vertex."""
 
-from solver.interior.method import InteriorPoint
-from solver.interior.vertex import crossover
+from halfspace.solver.interior.method import InteriorPoint
+from halfspace.solver.interior.vertex import crossover
 
 __all__ = ["InteriorPoint", "crossover"]

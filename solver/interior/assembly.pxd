@@ -1,8 +1,8 @@
 cimport cython
 
-from solver.linalg.cholesky cimport Cholesky
-from solver.linalg.matrix cimport SparseMatrix
-from solver.linalg.symbolic cimport Symbolic
+from halfspace.solver.linalg.cholesky cimport Cholesky
+from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.symbolic cimport Symbolic
 
 cdef double PIVOT_NOISE, REGULARISATION, KEPT_REGULARISATION, MOST_PLANNED_ENTRIES, POLL_EFFORT
 cdef double COLLAPSED_PIVOT, SUBSTITUTE_PIVOT

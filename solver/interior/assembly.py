@@ -12,9 +12,9 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.arrays import Floats, Indices
-from solver.linalg.cholesky import Cholesky
-from solver.linalg.matrix import SparseMatrix
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.cholesky import Cholesky
+from halfspace.solver.linalg.matrix import SparseMatrix
 
 # A pivot this small beside its diagonal entry is rounding error.
 PIVOT_NOISE = 1e-17

@@ -11,13 +11,13 @@ from typing import Literal
 
 import numpy as np
 
-from solver.arrays import Indices
-from solver.errors import TooLargeError
-from solver.interior.memory import available_memory
-from solver.interior.pattern import Pattern
-from solver.linalg.matrix import SparseMatrix
-from solver.linalg.ordering import analyse
-from solver.linalg.symbolic import Symbolic, affordable_edges
+from halfspace.solver.arrays import Indices
+from halfspace.solver.errors import TooLargeError
+from halfspace.solver.interior.memory import available_memory
+from halfspace.solver.interior.pattern import Pattern
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.ordering import analyse
+from halfspace.solver.linalg.symbolic import Symbolic, affordable_edges
 
 Kind = Literal["normal equations", "dense columns", "augmented system"]
 

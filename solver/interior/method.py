@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
-from solver.interior import formulation
-from solver.interior.formulation import Formulation
-from solver.interior.memory import make_room
-from solver.interior.point import Vectors
-from solver.interior.standard_form import StandardForm
-from solver.interior.step import Stepper
-from solver.interior.system import NewtonSystem
-from solver.interior.watch import Watch
-from solver.model import Model, Result
-from solver.monitor import Monitor
-from solver.options import Options
-from solver.solution import Status
+from halfspace.solver.core.model import Model, Result
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.interior import formulation
+from halfspace.solver.interior.formulation import Formulation
+from halfspace.solver.interior.memory import make_room
+from halfspace.solver.interior.point import Vectors
+from halfspace.solver.interior.standard_form import StandardForm
+from halfspace.solver.interior.step import Stepper
+from halfspace.solver.interior.system import NewtonSystem
+from halfspace.solver.interior.watch import Watch
+from halfspace.solver.options import Options
+from halfspace.solver.solution import Status
 
 PHASE = "interior-point"
 # By default it aims at this share of the smaller of the options' tolerances, and settles for all of it on a stall.

@@ -1,6 +1,6 @@
 cimport cython
 
-from solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.matrix cimport SparseMatrix
 
 cdef double INFINITY, WEAK_ENTRY, SEARCH_EFFORT
 

@@ -7,8 +7,8 @@ bound or a small multiplier. The smaller of the two, each measured against the t
 import cython
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.matrix import SparseMatrix
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.matrix import SparseMatrix
 
 INFINITY = float("inf")
 # An entry this small beside the largest of its column would make a poor pivot, so the matching does not use it.

@@ -8,8 +8,8 @@ from collections.abc import Callable
 import cython
 import numpy as np
 
-from solver.arrays import Indices
-from solver.linalg.matrix import SparseMatrix
+from halfspace.solver.arrays import Indices
+from halfspace.solver.linalg.matrix import SparseMatrix
 
 POLL_EFFORT = 2_000_000
 

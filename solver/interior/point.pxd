@@ -1,7 +1,7 @@
 cimport cython
 
-from solver.interior.standard_form cimport StandardForm
-from solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.interior.standard_form cimport StandardForm
+from halfspace.solver.linalg.matrix cimport SparseMatrix
 
 cdef double HIDDEN_GAP_SHARE
 

@@ -9,7 +9,7 @@ complementary pairs, all positive. The free columns come after those, with z = 0
 import cython
 import numpy as np
 
-from solver.interior.standard_form import StandardForm
+from halfspace.solver.interior.standard_form import StandardForm
 
 # A row's residual times its dual is a gap too, which others can cancel in the objectives. Rounding error alone can
 # make it large where the duals are, so it counts in part.

@@ -1,8 +1,8 @@
 cimport cython
 
-from solver.linalg.lu cimport Factorization
-from solver.linalg.matrix cimport SparseMatrix
-from solver.linalg.vector cimport SparseVector
+from halfspace.solver.linalg.lu cimport Factorization
+from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.vector cimport SparseVector
 
 cdef double INFINITY, SMALLEST_PIVOT, OVERSHOOT, PIVOT_AGREEMENT, POLL_EFFORT
 

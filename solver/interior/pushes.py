@@ -11,10 +11,10 @@ nonbasic variable to a bound. If another variable blocks the way, the two change
 import cython
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.lu import Factorization
-from solver.linalg.matrix import SparseMatrix
-from solver.linalg.vector import SparseVector
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.lu import Factorization
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.vector import SparseVector
 
 INFINITY = float("inf")
 # Entries smaller than this never block: the clean-up copes better with what they leave than with such a pivot.

@@ -10,9 +10,9 @@ Within each kind they are sorted by length, which makes the loops over them pred
 import cython
 import numpy as np
 
-from solver.arrays import Floats
-from solver.linalg.matrix import SparseMatrix
-from solver.model import Model
+from halfspace.solver.arrays import Floats
+from halfspace.solver.core.model import Model
+from halfspace.solver.linalg.matrix import SparseMatrix
 
 BOXED, BOUNDED, FREE, FIXED = range(4)
 # Columns at least this long are not told apart by length.

@@ -1,8 +1,8 @@
 cimport cython
 
-from solver.interior.point cimport Residuals, Vectors
-from solver.interior.standard_form cimport StandardForm
-from solver.interior.system cimport NewtonSystem
+from halfspace.solver.interior.point cimport Residuals, Vectors
+from halfspace.solver.interior.standard_form cimport StandardForm
+from halfspace.solver.interior.system cimport NewtonSystem
 
 cdef double FREE_DISTANCE, PROXIMAL, AMBITION, LOW_PRODUCT, HIGH_PRODUCT, WORTHWHILE_GAIN, LONG_ENOUGH
 cdef double BLOCKING_SHARE, SHORTEST_SHARE, LONGEST_SHARE, INEXACTNESS, POOR_MISS, STIFFEN, RELAX, LEAST_STIFFNESS, MOST_STIFFNESS

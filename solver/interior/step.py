@@ -12,10 +12,10 @@ from collections.abc import Callable
 import cython
 import numpy as np
 
-from solver.arrays import Floats
-from solver.interior.point import Residuals, Vectors
-from solver.interior.standard_form import StandardForm
-from solver.interior.system import NewtonSystem
+from halfspace.solver.arrays import Floats
+from halfspace.solver.interior.point import Residuals, Vectors
+from halfspace.solver.interior.standard_form import StandardForm
+from halfspace.solver.interior.system import NewtonSystem
 
 # A free column has no barrier. It gets the curvature of one whose bound is this many times its size away.
 FREE_DISTANCE = 10.0

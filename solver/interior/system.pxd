@@ -1,8 +1,8 @@
 cimport cython
 
-from solver.interior.assembly cimport Assembly
-from solver.linalg.cholesky cimport Cholesky
-from solver.linalg.symbolic cimport Symbolic
+from halfspace.solver.interior.assembly cimport Assembly
+from halfspace.solver.linalg.cholesky cimport Cholesky
+from halfspace.solver.linalg.symbolic cimport Symbolic
 
 cdef double SLOW_REFINEMENT
 cdef int MOST_REFINEMENTS

@@ -21,11 +21,11 @@ from collections.abc import Callable
 import cython
 import numpy as np
 
-from solver.arrays import Floats
-from solver.interior.assembly import Assembly
-from solver.interior.formulation import Formulation
-from solver.linalg.cholesky import Cholesky
-from solver.linalg.matrix import SparseMatrix
+from halfspace.solver.arrays import Floats
+from halfspace.solver.interior.assembly import Assembly
+from halfspace.solver.interior.formulation import Formulation
+from halfspace.solver.linalg.cholesky import Cholesky
+from halfspace.solver.linalg.matrix import SparseMatrix
 
 MOST_REFINEMENTS = 8
 # Refinement stops at a step that leaves more than this share of the residual.

@@ -7,14 +7,14 @@ and then primal pushes do the rest (Bixby and Saltzman 1994).
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.arrays import BASIC, FREE, LOWER, UPPER, Codes, Floats, Indices
-from solver.interior.partition import Matching, make_complementary
-from solver.interior.pushes import Pushes
-from solver.linalg.matrix import SparseMatrix
-from solver.model import Model, Result
-from solver.monitor import Monitor
-from solver.options import Options
-from solver.solution import Status
+from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER, Codes, Floats, Indices
+from halfspace.solver.core.model import Model, Result
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.interior.partition import Matching, make_complementary
+from halfspace.solver.interior.pushes import Pushes
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.options import Options
+from halfspace.solver.solution import Status
 
 PHASE = "crossover"
 # Repairing a singular basis undoes a few pushes, which a further round makes up for.

@@ -1,7 +1,7 @@
 cimport cython
 
-from solver.linalg.panel_schedule cimport PanelSchedule
-from solver.linalg.symbolic cimport Symbolic
+from halfspace.solver.linalg.panel_schedule cimport PanelSchedule
+from halfspace.solver.linalg.symbolic cimport Symbolic
 
 
 @cython.final

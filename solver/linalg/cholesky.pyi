@@ -3,8 +3,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from solver.arrays import Floats, Indices
-from solver.linalg.symbolic import Symbolic
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.symbolic import Symbolic
 
 class Cholesky:
     symbolic: Symbolic

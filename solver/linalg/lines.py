@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
+from halfspace.solver.arrays import Floats, Indices
 
 LARGEST_POOL = 2**31 - 1
 

@@ -1,10 +1,10 @@
 cimport cython
 
-from solver.linalg.lines cimport Lines
-from solver.linalg.markowitz cimport Nucleus
-from solver.linalg.pivots cimport Pivots
-from solver.linalg.triangular cimport Sweep
-from solver.linalg.vector cimport SparseVector
+from halfspace.solver.linalg.lines cimport Lines
+from halfspace.solver.linalg.markowitz cimport Nucleus
+from halfspace.solver.linalg.pivots cimport Pivots
+from halfspace.solver.linalg.triangular cimport Sweep
+from halfspace.solver.linalg.vector cimport SparseVector
 
 cdef double UPDATE_ERROR, STRICTEST_THRESHOLD
 

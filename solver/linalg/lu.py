@@ -10,13 +10,13 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.lines import Lines
-from solver.linalg.markowitz import Nucleus
-from solver.linalg.matrix import SparseMatrix
-from solver.linalg.pivots import Pivots
-from solver.linalg.triangular import Sweep
-from solver.linalg.vector import SparseVector
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.lines import Lines
+from halfspace.solver.linalg.markowitz import Nucleus
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.pivots import Pivots
+from halfspace.solver.linalg.triangular import Sweep
+from halfspace.solver.linalg.vector import SparseVector
 
 # Rounding error grows with the number of updates that meet, however cheap they are. In a large basis few of them do,
 # and a fixed limit would make the factorisations' total cost quadratic in its size.

@@ -1,9 +1,9 @@
 cimport cython
 
-from solver.linalg.dense_lu cimport DenseBlock
-from solver.linalg.lines cimport Lines
-from solver.linalg.matrix cimport SparseMatrix
-from solver.linalg.pivots cimport Pivots
+from halfspace.solver.linalg.dense_lu cimport DenseBlock
+from halfspace.solver.linalg.lines cimport Lines
+from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.pivots cimport Pivots
 
 cdef int SEARCH_LENGTH, DENSE_SIZE
 cdef double DROPPED, DENSE_SHARE

@@ -7,11 +7,11 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.dense_lu import DenseBlock
-from solver.linalg.lines import Lines
-from solver.linalg.matrix import SparseMatrix
-from solver.linalg.pivots import Pivots
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.dense_lu import DenseBlock
+from halfspace.solver.linalg.lines import Lines
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.pivots import Pivots
 
 # Looking at more rows and columns than this for a pivot costs more than the fill that it saves.
 SEARCH_LENGTH = 4

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
+from halfspace.solver.arrays import Floats, Indices
 
 
 class SparseMatrix:

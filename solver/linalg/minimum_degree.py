@@ -15,7 +15,7 @@ estimated from its approximate degree, less the clique that it is known to lie i
 import cython
 import numpy as np
 
-from solver.arrays import Indices
+from halfspace.solver.arrays import Indices
 
 if not cython.compiled:
     from math import sqrt

@@ -6,9 +6,9 @@ from contextlib import suppress
 import numpy as np
 import pymetis
 
-from solver.arrays import Indices
-from solver.linalg.minimum_degree import MinimumDegree
-from solver.linalg.symbolic import Symbolic
+from halfspace.solver.arrays import Indices
+from halfspace.solver.linalg.minimum_degree import MinimumDegree
+from halfspace.solver.linalg.symbolic import Symbolic
 
 # Steps of an ordering between two polls.
 POLL_EFFORT = 500_000

@@ -1,6 +1,6 @@
 cimport cython
 
-from solver.linalg.symbolic cimport Symbolic
+from halfspace.solver.linalg.symbolic cimport Symbolic
 
 cdef double SCATTER_EFFORT, TASK_SHARE, LARGEST_TASK
 

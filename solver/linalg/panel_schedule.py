@@ -9,8 +9,8 @@
 import cython
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.symbolic import Symbolic
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.symbolic import Symbolic
 
 # Effort is counted in dense multiply-adds, of which a scattered one is worth this many.
 SCATTER_EFFORT = 25.0

@@ -1,7 +1,7 @@
 cimport cython
 
-from solver.linalg.lines cimport Lines
-from solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.lines cimport Lines
+from halfspace.solver.linalg.matrix cimport SparseMatrix
 
 
 @cython.final

@@ -6,9 +6,9 @@ just as they stand in the matrix (Suhl and Suhl 1990). What is left is the nucle
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.lines import Lines
-from solver.linalg.matrix import SparseMatrix
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.lines import Lines
+from halfspace.solver.linalg.matrix import SparseMatrix
 
 # In a scaled matrix, a column with nothing larger left depends on the columns before it.
 SMALLEST_PIVOT = 1e-11

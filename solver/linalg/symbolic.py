@@ -12,7 +12,7 @@ and cost are known before anything of that size exists. Runs of columns with nea
 import cython
 import numpy as np
 
-from solver.arrays import Indices
+from halfspace.solver.arrays import Indices
 
 # Wide enough for BLAS to reach its peak; narrow enough to waste little above the diagonal and to poll between panels.
 WIDEST = 128

@@ -1,7 +1,7 @@
 cimport cython
 
-from solver.linalg.lines cimport Lines
-from solver.linalg.vector cimport SparseVector
+from halfspace.solver.linalg.lines cimport Lines
+from halfspace.solver.linalg.vector cimport SparseVector
 
 cdef extern from "bits.h" nogil:
     unsigned long long bit_of(int place) noexcept

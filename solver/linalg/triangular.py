@@ -8,12 +8,12 @@ expected to be dense the bitmap is left out.
 import cython
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.lines import Lines
-from solver.linalg.vector import SparseVector
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.lines import Lines
+from halfspace.solver.linalg.vector import SparseVector
 
 if not cython.compiled:
-    from solver.linalg.bits import bit_of, bits_above, highest_bit, lowest_bit
+    from halfspace.solver.linalg.bits import bit_of, bits_above, highest_bit, lowest_bit
 
 # A result below this is rounding error. Keeping it would only spread fill.
 NEGLIGIBLE = 1e-14

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.matrix import SparseMatrix
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.matrix import SparseMatrix
 
 # Stands in for an entry that cancelled, so that it is not listed twice.
 CANCELLED = 1e-100

@@ -7,7 +7,7 @@ or ends.
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from solver.model import Result
+from halfspace.solver.core.model import Result
 
 
 class Answer(NamedTuple):

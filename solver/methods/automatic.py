@@ -8,17 +8,17 @@ in entries handled, not in seconds, so that the same input always takes the same
 import math
 from contextlib import suppress
 
-from solver.errors import TooLargeError
-from solver.interior import InteriorPoint
-from solver.methods import Answers
-from solver.methods.interior import interior_answers
-from solver.methods.race import race
-from solver.methods.simplex import simplex_answers
-from solver.model import Model
-from solver.monitor import Monitor
-from solver.options import Options
-from solver.simplex import Simplex
-from solver.simplex.driver import WORK_BETWEEN_POLLS
+from halfspace.solver.core.model import Model
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.errors import TooLargeError
+from halfspace.solver.interior import InteriorPoint
+from halfspace.solver.methods import Answers
+from halfspace.solver.methods.interior import interior_answers
+from halfspace.solver.methods.race import race
+from halfspace.solver.methods.simplex import simplex_answers
+from halfspace.solver.options import Options
+from halfspace.solver.simplex import Simplex
+from halfspace.solver.simplex.driver import WORK_BETWEEN_POLLS
 
 # A whole interior-point solve, crossover included, in simplex's work for each unit predicted for one iteration.
 INTERIOR_ITERATIONS = 27.0

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from solver.interior import InteriorPoint, crossover
-from solver.methods import Answer, Answers
-from solver.methods.simplex import simplex_answers
-from solver.model import Model, Result
-from solver.monitor import Monitor
-from solver.options import Options
-from solver.simplex import Simplex
+from halfspace.solver.core.model import Model, Result
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.interior import InteriorPoint, crossover
+from halfspace.solver.methods import Answer, Answers
+from halfspace.solver.methods.simplex import simplex_answers
+from halfspace.solver.options import Options
+from halfspace.solver.simplex import Simplex
 
 NAME = "interior-point"
 # Scaling and postsolve magnify errors, so a point that fails verification is pursued to these tolerances in turn.

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from queue import Empty, SimpleQueue
 from threading import Thread
 
-from solver.methods import Answer, Answers
-from solver.monitor import POLL_INTERVAL, Monitor
+from halfspace.solver.core.monitor import POLL_INTERVAL, Monitor
+from halfspace.solver.methods import Answer, Answers
 
 Source = Callable[[Monitor], Answers]
 VERDICTS = ("optimal", "infeasible", "unbounded")

@@ -1,9 +1,9 @@
 """Answers from the simplex methods."""
 
-from solver.methods import Answer, Answers
-from solver.monitor import Monitor
-from solver.simplex import Simplex
-from solver.simplex.driver import Method
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.methods import Answer, Answers
+from halfspace.solver.simplex import Simplex
+from halfspace.solver.simplex.driver import Method
 
 # Scaling and postsolve magnify errors, so an answer that fails is pursued to these tolerances in turn.
 TIGHTER_TOLERANCES = (1e-9, 1e-11)

@@ -1,5 +1,5 @@
 """Shrink a model, and carry its answers back (Andersen and Andersen 1995; Achterberg and others 2020)."""
 
-from solver.presolve.presolved import Presolved, presolve
+from halfspace.solver.presolve.presolved import Presolved, presolve
 
 __all__ = ["Presolved", "presolve"]

@@ -14,7 +14,7 @@ from math import inf
 
 import numpy as np
 
-from solver.presolve.lines import Lines
+from halfspace.solver.presolve.lines import Lines
 
 # The relative error that a short sum may carry.
 ROUNDING = 1e-15

@@ -1,6 +1,6 @@
 cimport cython
 
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.presolve.workspace cimport Workspace
 
 cdef double inf
 

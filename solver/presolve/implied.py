@@ -8,7 +8,7 @@ from math import inf
 
 import numpy as np
 
-from solver.presolve.workspace import Workspace
+from halfspace.solver.presolve.workspace import Workspace
 
 
 class ImpliedBounds:

@@ -11,7 +11,7 @@ A line is a column (0 to `columns - 1`) or a row (`columns` onwards), so one rou
 import cython
 import numpy as np
 
-from solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.matrix import SparseMatrix
 
 
 class Lines:

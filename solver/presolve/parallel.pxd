@@ -1,7 +1,7 @@
 cimport cython
 
-from solver.presolve.rule cimport Rule
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.presolve.rule cimport Rule
+from halfspace.solver.presolve.workspace cimport Workspace
 
 cdef double AGREEMENT
 cdef int PARTNERS

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.presolve.rule import Rule
-from solver.presolve.workspace import Workspace
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.workspace import Workspace
 
 # Entries of parallel lines agree to this relative error.
 AGREEMENT = 1e-12

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.model import Model, Result
-from solver.monitor import Monitor
-from solver.options import Options
-from solver.presolve.schedule import Schedule
-from solver.presolve.tape import Recovery, Tape
-from solver.presolve.workspace import Workspace
-from solver.solution import PresolveSummary
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.core.model import Model, Result
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.options import Options
+from halfspace.solver.presolve.schedule import Schedule
+from halfspace.solver.presolve.tape import Recovery, Tape
+from halfspace.solver.presolve.workspace import Workspace
+from halfspace.solver.solution import PresolveSummary
 
 SCHEDULE = Schedule()
 

@@ -1,5 +1,5 @@
-from solver.presolve.tape cimport Recovery
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.presolve.tape cimport Recovery
+from halfspace.solver.presolve.workspace cimport Workspace
 
 
 cdef class Rule:

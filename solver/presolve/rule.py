@@ -1,7 +1,7 @@
 """What every reduction has in common."""
 
-from solver.presolve.tape import Recovery
-from solver.presolve.workspace import Workspace
+from halfspace.solver.presolve.tape import Recovery
+from halfspace.solver.presolve.workspace import Workspace
 
 
 class Rule:

@@ -1,21 +1,21 @@
 cimport cython
 
-from solver.presolve.rule cimport Rule
-from solver.presolve.rules.dependent_equations cimport DependentEquations
-from solver.presolve.rules.dominated_column cimport DominatedColumn
-from solver.presolve.rules.doubleton_equation cimport DoubletonEquation
-from solver.presolve.rules.fixed_column cimport FixedColumn
-from solver.presolve.rules.forcing_column cimport ForcingColumn
-from solver.presolve.rules.forcing_row cimport ForcingRow
-from solver.presolve.rules.implied_equation cimport ImpliedEquation
-from solver.presolve.rules.parallel_columns cimport ParallelColumns
-from solver.presolve.rules.parallel_rows cimport ParallelRows
-from solver.presolve.rules.redundant_row cimport RedundantRow
-from solver.presolve.rules.singleton_row cimport SingletonRow
-from solver.presolve.rules.slack_column cimport SlackColumn
-from solver.presolve.rules.substitution cimport Substitution
-from solver.presolve.tape cimport Recovery
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.presolve.rule cimport Rule
+from halfspace.solver.presolve.rules.dependent_equations cimport DependentEquations
+from halfspace.solver.presolve.rules.dominated_column cimport DominatedColumn
+from halfspace.solver.presolve.rules.doubleton_equation cimport DoubletonEquation
+from halfspace.solver.presolve.rules.fixed_column cimport FixedColumn
+from halfspace.solver.presolve.rules.forcing_column cimport ForcingColumn
+from halfspace.solver.presolve.rules.forcing_row cimport ForcingRow
+from halfspace.solver.presolve.rules.implied_equation cimport ImpliedEquation
+from halfspace.solver.presolve.rules.parallel_columns cimport ParallelColumns
+from halfspace.solver.presolve.rules.parallel_rows cimport ParallelRows
+from halfspace.solver.presolve.rules.redundant_row cimport RedundantRow
+from halfspace.solver.presolve.rules.singleton_row cimport SingletonRow
+from halfspace.solver.presolve.rules.slack_column cimport SlackColumn
+from halfspace.solver.presolve.rules.substitution cimport Substitution
+from halfspace.solver.presolve.tape cimport Recovery
+from halfspace.solver.presolve.workspace cimport Workspace
 
 cdef double inf, PAID, AFTER_SUCCESS, AFTER_FAILURE
 

@@ -6,22 +6,22 @@ rounds, for as long as a round pays.
 
 from math import inf
 
-from solver.presolve.rule import Rule
-from solver.presolve.rules.dependent_equations import DependentEquations
-from solver.presolve.rules.dominated_column import DominatedColumn
-from solver.presolve.rules.doubleton_equation import DoubletonEquation
-from solver.presolve.rules.fixed_column import FixedColumn
-from solver.presolve.rules.forcing_column import ForcingColumn
-from solver.presolve.rules.forcing_row import ForcingRow
-from solver.presolve.rules.implied_equation import ImpliedEquation
-from solver.presolve.rules.parallel_columns import ParallelColumns
-from solver.presolve.rules.parallel_rows import ParallelRows
-from solver.presolve.rules.redundant_row import RedundantRow
-from solver.presolve.rules.singleton_row import SingletonRow
-from solver.presolve.rules.slack_column import SlackColumn
-from solver.presolve.rules.substitution import Substitution
-from solver.presolve.tape import Recovery
-from solver.presolve.workspace import Workspace
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.rules.dependent_equations import DependentEquations
+from halfspace.solver.presolve.rules.dominated_column import DominatedColumn
+from halfspace.solver.presolve.rules.doubleton_equation import DoubletonEquation
+from halfspace.solver.presolve.rules.fixed_column import FixedColumn
+from halfspace.solver.presolve.rules.forcing_column import ForcingColumn
+from halfspace.solver.presolve.rules.forcing_row import ForcingRow
+from halfspace.solver.presolve.rules.implied_equation import ImpliedEquation
+from halfspace.solver.presolve.rules.parallel_columns import ParallelColumns
+from halfspace.solver.presolve.rules.parallel_rows import ParallelRows
+from halfspace.solver.presolve.rules.redundant_row import RedundantRow
+from halfspace.solver.presolve.rules.singleton_row import SingletonRow
+from halfspace.solver.presolve.rules.slack_column import SlackColumn
+from halfspace.solver.presolve.rules.substitution import Substitution
+from halfspace.solver.presolve.tape import Recovery
+from halfspace.solver.presolve.workspace import Workspace
 
 # A sweep has paid if it removed this share of the rows or of the columns.
 PAID = 0.002

@@ -1,6 +1,6 @@
 cimport cython
 
-from solver.presolve.lines cimport Lines
+from halfspace.solver.presolve.lines cimport Lines
 
 cdef double inf
 cdef int BASIC, FREE, LOWER, UPPER, FIELDS

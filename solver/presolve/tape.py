@@ -10,8 +10,8 @@ from math import inf
 
 import numpy as np
 
-from solver.arrays import BASIC, FREE, LOWER, UPPER
-from solver.presolve.lines import Lines
+from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER
+from halfspace.solver.presolve.lines import Lines
 
 # The most that a record holds apart from its lines.
 FIELDS = 16

@@ -1,9 +1,9 @@
 cimport cython
 
-from solver.linalg.matrix cimport SparseMatrix
-from solver.presolve.activity cimport Activities
-from solver.presolve.lines cimport Lines
-from solver.presolve.tape cimport Tape
+from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.presolve.activity cimport Activities
+from halfspace.solver.presolve.lines cimport Lines
+from halfspace.solver.presolve.tape cimport Tape
 
 cdef double inf, NOISE
 cdef long long POLL_WORK, WORK_PER_RECORDED

@@ -10,13 +10,13 @@ from math import inf
 import cython
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.matrix import SparseMatrix
-from solver.model import Model
-from solver.monitor import Monitor
-from solver.presolve.activity import Activities
-from solver.presolve.lines import Lines
-from solver.presolve.tape import Tape
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.core.model import Model
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.presolve.activity import Activities
+from halfspace.solver.presolve.lines import Lines
+from halfspace.solver.presolve.tape import Tape
 
 # A violation this small is ignored, unless the caller's tolerances ask for less.
 NEGLIGIBLE = 1e-9

@@ -1,5 +1,5 @@
 """The primal and dual simplex methods, on one shared state."""
 
-from solver.simplex.driver import Simplex
+from halfspace.solver.simplex.driver import Simplex
 
 __all__ = ["Simplex"]

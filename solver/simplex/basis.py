@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver import arrays
-from solver.arrays import Codes
-from solver.simplex.state import State
+from halfspace.solver import arrays
+from halfspace.solver.arrays import Codes
+from halfspace.solver.simplex.state import State
 
 BASIC, LOWER, UPPER, FREE = arrays.BASIC, arrays.LOWER, arrays.UPPER, arrays.FREE
 

@@ -8,7 +8,7 @@ takes `drop` off the slope: an infinite drop cannot be passed. The best step end
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
+from halfspace.solver.arrays import Floats, Indices
 
 # A shorter step is better than a pivot this much smaller than one that was passed.
 STABLE_SHARE = 0.1

@@ -1,8 +1,8 @@
 cimport cython
 
-from solver.linalg.markowitz cimport Buckets
-from solver.linalg.matrix cimport SparseMatrix
-from solver.simplex.state cimport State
+from halfspace.solver.linalg.markowitz cimport Buckets
+from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.simplex.state cimport State
 
 cdef double INFINITY, STABLE_SHARE, LARGEST_GROWTH
 

@@ -6,9 +6,9 @@ fewest columns left, make its best column basic and rule its other columns out. 
 
 import numpy as np
 
-from solver.linalg.markowitz import Buckets
-from solver.linalg.matrix import SparseMatrix
-from solver.simplex.state import State
+from halfspace.solver.linalg.markowitz import Buckets
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.simplex.state import State
 
 INFINITY = float("inf")
 # A pivot is at least this share of its column's largest entry.

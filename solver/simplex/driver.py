@@ -11,18 +11,18 @@ from typing import Literal
 
 import numpy as np
 
-from solver.arrays import Codes, Floats
-from solver.model import Model, Result
-from solver.monitor import Monitor
-from solver.options import Options
-from solver.simplex.basis import basis_codes, load_basis
-from solver.simplex.crash import crash
-from solver.simplex.dual import DualSimplex
-from solver.simplex.dual_start import box_for_phase_one, count_unflippable, perturb_costs
-from solver.simplex.outcomes import INFEASIBLE, LIMITED, OPTIMAL, PAUSED, STUCK, UNBOUNDED
-from solver.simplex.primal import PrimalSimplex
-from solver.simplex.state import State
-from solver.solution import Status
+from halfspace.solver.arrays import Codes, Floats
+from halfspace.solver.core.model import Model, Result
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.options import Options
+from halfspace.solver.simplex.basis import basis_codes, load_basis
+from halfspace.solver.simplex.crash import crash
+from halfspace.solver.simplex.dual import DualSimplex
+from halfspace.solver.simplex.dual_start import box_for_phase_one, count_unflippable, perturb_costs
+from halfspace.solver.simplex.outcomes import INFEASIBLE, LIMITED, OPTIMAL, PAUSED, STUCK, UNBOUNDED
+from halfspace.solver.simplex.primal import PrimalSimplex
+from halfspace.solver.simplex.state import State
+from halfspace.solver.solution import Status
 
 Method = Literal["dual", "primal", "auto"]
 

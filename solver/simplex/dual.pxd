@@ -1,10 +1,10 @@
 cimport cython
 
-from solver.linalg.vector cimport SparseVector
-from solver.simplex.breakpoints cimport Breakpoints
-from solver.simplex.pivot_row cimport PivotRow
-from solver.simplex.pricing cimport Pricing
-from solver.simplex.state cimport State
+from halfspace.solver.linalg.vector cimport SparseVector
+from halfspace.solver.simplex.breakpoints cimport Breakpoints
+from halfspace.solver.simplex.pivot_row cimport PivotRow
+from halfspace.solver.simplex.pricing cimport Pricing
+from halfspace.solver.simplex.state cimport State
 
 cdef int RUNNING, PAUSED, LIMITED, OPTIMAL, INFEASIBLE, STUCK, STALL
 cdef double INFINITY, SMALL_PIVOT, PIVOT_DOUBT, PIVOT_NOISE, SMALLEST_WEIGHT, LARGEST_SHIFT, HARRIS_SHARE

@@ -9,12 +9,12 @@
 
 import cython
 
-from solver.linalg.vector import SparseVector
-from solver.simplex import outcomes
-from solver.simplex.breakpoints import Breakpoints
-from solver.simplex.pivot_row import PivotRow
-from solver.simplex.pricing import Pricing
-from solver.simplex.state import State
+from halfspace.solver.linalg.vector import SparseVector
+from halfspace.solver.simplex import outcomes
+from halfspace.solver.simplex.breakpoints import Breakpoints
+from halfspace.solver.simplex.pivot_row import PivotRow
+from halfspace.solver.simplex.pricing import Pricing
+from halfspace.solver.simplex.state import State
 
 RUNNING, PAUSED, LIMITED = outcomes.RUNNING, outcomes.PAUSED, outcomes.LIMITED
 OPTIMAL, INFEASIBLE, STUCK = outcomes.OPTIMAL, outcomes.INFEASIBLE, outcomes.STUCK

@@ -1,6 +1,6 @@
 cimport cython
 
-from solver.simplex.state cimport State
+from halfspace.solver.simplex.state cimport State
 
 cdef double INFINITY, PERTURBATION, FREE_WEIGHT
 

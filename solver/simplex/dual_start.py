@@ -1,6 +1,6 @@
 """What the dual simplex method does to the working problem before it iterates (Koberstein 2005, chapters 4 and 6)."""
 
-from solver.simplex.state import State
+from halfspace.solver.simplex.state import State
 
 INFINITY = float("inf")
 # In units of the optimality tolerance: large enough that Harris's ratio test tells perturbed costs apart.

@@ -1,7 +1,7 @@
 cimport cython
 
-from solver.linalg.matrix cimport SparseMatrix
-from solver.linalg.vector cimport SparseVector
+from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.vector cimport SparseVector
 
 cdef int LONGEST_PARTITIONED
 cdef double CANCELLED

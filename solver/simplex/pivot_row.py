@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.matrix import SparseMatrix
-from solver.linalg.vector import SparseVector
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.vector import SparseVector
 
 # In a row up to this length the nonbasic entries are kept first. In a longer one the search would cost too much.
 LONGEST_PARTITIONED = 400

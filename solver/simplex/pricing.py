@@ -6,7 +6,7 @@ best ones. Invariant, while `listing`: no entry outside the list has a merit abo
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
+from halfspace.solver.arrays import Floats, Indices
 
 # Below this many entries a scan is always quick enough.
 SMALLEST_LISTED = 200

@@ -1,11 +1,11 @@
 cimport cython
 
-from solver.linalg.vector cimport SparseVector
-from solver.simplex.breakpoints cimport Breakpoints
-from solver.simplex.pivot_row cimport PivotRow
-from solver.simplex.pricing cimport Pricing
-from solver.simplex.primal_edges cimport PrimalEdges
-from solver.simplex.state cimport State
+from halfspace.solver.linalg.vector cimport SparseVector
+from halfspace.solver.simplex.breakpoints cimport Breakpoints
+from halfspace.solver.simplex.pivot_row cimport PivotRow
+from halfspace.solver.simplex.pricing cimport Pricing
+from halfspace.solver.simplex.primal_edges cimport PrimalEdges
+from halfspace.solver.simplex.state cimport State
 
 cdef int RUNNING, PAUSED, LIMITED, OPTIMAL, INFEASIBLE, UNBOUNDED, STUCK, STALL
 cdef double INFINITY, SMALL_PIVOT, PIVOT_DOUBT, PIVOT_NOISE, REDUCED_COST_DOUBT, PERTURBATION

@@ -1,8 +1,8 @@
 cimport cython
 
-from solver.linalg.vector cimport SparseVector
-from solver.simplex.pivot_row cimport PivotRow
-from solver.simplex.state cimport State
+from halfspace.solver.linalg.vector cimport SparseVector
+from halfspace.solver.simplex.pivot_row cimport PivotRow
+from halfspace.solver.simplex.state cimport State
 
 cdef double SMALLEST_WEIGHT
 

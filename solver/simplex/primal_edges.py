@@ -7,10 +7,10 @@ other they are the nonbasic ones, which makes every weight 1 to begin with.
 
 import numpy as np
 
-from solver.arrays import Floats
-from solver.linalg.vector import SparseVector
-from solver.simplex.pivot_row import PivotRow
-from solver.simplex.state import State
+from halfspace.solver.arrays import Floats
+from halfspace.solver.linalg.vector import SparseVector
+from halfspace.solver.simplex.pivot_row import PivotRow
+from halfspace.solver.simplex.state import State
 
 SMALLEST_WEIGHT = 1e-4
 

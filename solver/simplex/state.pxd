@@ -1,9 +1,9 @@
 cimport cython
 
-from solver.linalg.lu cimport Factorization
-from solver.linalg.matrix cimport SparseMatrix
-from solver.linalg.vector cimport SparseVector
-from solver.simplex.pivot_row cimport PivotRow
+from halfspace.solver.linalg.lu cimport Factorization
+from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.vector cimport SparseVector
+from halfspace.solver.simplex.pivot_row cimport PivotRow
 
 cdef double INFINITY, LOOSENING, LOOSEST_TOLERANCE, ZERO_PIVOT, SOLVE_NOISE
 cdef int SHORT_RUN, MOST_SHORT_RUNS

@@ -14,12 +14,12 @@ Variable `columns + i` is the activity of row i, so its reduced cost is that row
 
 import numpy as np
 
-from solver.arrays import Floats, Indices
-from solver.linalg.lu import Factorization
-from solver.linalg.matrix import SparseMatrix
-from solver.linalg.vector import SparseVector
-from solver.model import Model
-from solver.simplex.pivot_row import PivotRow
+from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.core.model import Model
+from halfspace.solver.linalg.lu import Factorization
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.vector import SparseVector
+from halfspace.solver.simplex.pivot_row import PivotRow
 
 INFINITY = float("inf")
 # Rebuild after rebuild with hardly a pivot between them means that the method is chasing its own rounding error, as

@@ -12,8 +12,8 @@ from typing import get_args
 import pytest
 from playwright.sync_api import expect
 
-from solver import Options
-from solver.options import Algorithm
+from halfspace.solver import Options
+from halfspace.solver.options import Algorithm
 from tests.console.models import EXAMPLES, KEY, ROOT
 from tests.servers import Server, eventually
 
@@ -198,7 +198,7 @@ def test_the_console_and_the_command_follow_a_job_across_a_restart(page, slow_fi
         job = server.client.post("/v1/jobs/file", params=query, content=slow_file.read_bytes()).json()
         page.goto(f"{server.url}/#/jobs/{job['id']}")
         expect(card(page, "Progress")).to_be_visible()
-        command = [sys.executable, "-m", "app", "solve", EXAMPLES / "bakery.lp", "--url", server.url]
+        command = [sys.executable, "-m", "halfspace", "solve", EXAMPLES / "bakery.lp", "--url", server.url]
         with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as waiting:
             try:
                 eventually(lambda: len(server.client.get("/v1/jobs").json()["jobs"]) == 2, "the command's job")

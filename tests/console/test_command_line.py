@@ -14,11 +14,11 @@ from dataclasses import fields
 
 import pytest
 
-from app.cli import main
-from solver import Options
+from halfspace.app.cli import main
+from halfspace.solver import Options
 from tests.console.models import EXAMPLES, KEY, ROOT
 
-COMMAND = [sys.executable, "-m", "app"]
+COMMAND = [sys.executable, "-m", "halfspace"]
 
 
 @pytest.fixture(params=["here", "on a server"])
@@ -189,7 +189,7 @@ def test_a_terminal_shows_progress_and_control_c_cancels(where, server, slow_fil
 
 @pytest.mark.parametrize("arguments", [["--version"], ["--help"], ["solve", "--help"]], ids=" ".join)
 def test_help_imports_nothing_heavy(arguments):
-    command = [sys.executable, "-X", "importtime", "-m", "app", *arguments]
+    command = [sys.executable, "-X", "importtime", "-m", "halfspace", *arguments]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
     assert "argparse" in imported

@@ -22,7 +22,7 @@ FENCE = re.compile(r"^( *)```(\w*)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 # An error status must fail the script, which curl by itself would not do.
 SHELL_PRELUDE = f"""
 set -euo pipefail
-halfspace() {{ {shlex.quote(sys.executable)} -m app "$@"; }}
+halfspace() {{ {shlex.quote(sys.executable)} -m halfspace "$@"; }}
 curl() {{
   if [[ " $* " == *" --fail-with-body "* ]]; then command curl "$@"; else command curl --fail --show-error "$@"; fi
 }}

@@ -1,9 +1,9 @@
 import pytest
 import redis
 
+from halfspace.worker.settings import Settings
+from halfspace.worker.store import Store
 from tests.servers import RedisServer, Server, store_program
-from worker.settings import Settings
-from worker.store import Store
 
 
 @pytest.fixture(scope="package")

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from app.schemas import examples
+from halfspace.app.http.schemas import examples
 from tests.servers import eventually
 
 LP = examples.FILES["lp"]["value"].encode()

@@ -5,15 +5,15 @@ import sys
 
 import pytest
 
-import solver
+from halfspace import solver
+from halfspace.worker.attempt import Attempt
 from tests.servers import environment, eventually
 from tests.service.test_store import add
-from worker.attempt import Attempt
 
 HANGING = """
 import sys, time
-import solver
-from worker import attempt, settings, store
+from halfspace import solver
+from halfspace.worker import attempt, settings, store
 
 solver.solve = lambda *arguments, **keywords: time.sleep(600)
 attempt.STOPPING_TIME = 0.1
@@ -23,8 +23,8 @@ attempt.Attempt(jobs, *jobs.claim(sys.argv[1], "message"), shutting_down=bool).r
 
 SILENT = """
 import sys, time
-import solver
-from app.cli import main
+from halfspace import solver
+from halfspace.app.cli import main
 
 solve = solver.solve
 

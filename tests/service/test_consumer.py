@@ -2,7 +2,7 @@
 
 from kombu.asynchronous.timer import Timer
 
-from worker.consumer import drop_cancelled
+from halfspace.worker.consumer import drop_cancelled
 
 
 def test_the_time_limits_of_finished_jobs_are_dropped_and_the_rest_keep_their_times():

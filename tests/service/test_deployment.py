@@ -13,16 +13,16 @@ import pytest
 import trustme
 import yaml
 
-from app import __version__
-from app.cli import main
+from halfspace.app import __version__
+from halfspace.app.cli import main
+from halfspace.worker.consumer import create_celery
+from halfspace.worker.settings import Settings
 from tests.servers import ROOT, Command, RedisServer, environment, eventually, free_port, store_program
 from tests.service.models import endless, finished, metric, refusal, small, solve, submit
-from worker.consumer import create_celery
-from worker.settings import Settings
 
 
 def run(*arguments, **settings):
-    command = [sys.executable, "-m", "app", *map(str, arguments)]
+    command = [sys.executable, "-m", "halfspace", *map(str, arguments)]
     return subprocess.run(command, env=environment(**settings), capture_output=True, text=True, timeout=60)
 
 
@@ -100,7 +100,7 @@ def test_the_compose_files_commands_run_as_processes(tmp_path):
         "/data": tmp_path,
     }
     programs = {
-        "halfspace": [sys.executable, "-m", "app"],
+        "halfspace": [sys.executable, "-m", "halfspace"],
         "python": [sys.executable],
         "redis-server": [store_program()],
     }

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from app.openapi import document
-from app.schemas import examples
+from halfspace.app.http.openapi import document
+from halfspace.app.http.schemas import examples
 from tests.servers import ROOT
 from tests.service.models import small, solve
 

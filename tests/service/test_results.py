@@ -3,8 +3,8 @@ import io
 
 import pytest
 
-import solver
-from app.schemas.solution import ConstraintPage, Solution, VariablePage
+from halfspace import solver
+from halfspace.app.http.schemas.solution import ConstraintPage, Solution, VariablePage
 from tests.service.models import endless, iterating, refusal, small, solve, submit, wide
 
 

@@ -7,13 +7,13 @@ import pytest
 import redis
 import scipy.sparse as sp
 
-from app.tables import Selection, table_page
-from solver import Problem, Solution, Start
-from worker import bundle as bundles
-from worker.codec import pack_problem, pack_solution, unpack_problem, unpack_solution, unpack_start
-from worker.errors import FormatVersionError, StoreFullError, StoreUnavailableError, UnknownJobError
-from worker.job import Request, new_job_id
-from worker.store import Report
+from halfspace.app.http.tables import Selection, table_page
+from halfspace.solver import Problem, Solution, Start
+from halfspace.worker import bundle as bundles
+from halfspace.worker.codec import pack_problem, pack_solution, unpack_problem, unpack_solution, unpack_start
+from halfspace.worker.errors import FormatVersionError, StoreFullError, StoreUnavailableError, UnknownJobError
+from halfspace.worker.job import Request, new_job_id
+from halfspace.worker.store import Report
 
 REQUEST = Request(
     name="", priority="normal", parent_id=None, sense="minimize", size={}, options={"time_limit": 60}, warnings=[]

@@ -2,8 +2,8 @@ import threading
 
 import pytest
 
-from solver import Options, TooLargeError, solve
-from solver.interior import formulation
+from halfspace.solver import Options, TooLargeError, solve
+from halfspace.solver.interior import formulation
 from tests.oracle import judge
 from tests.problems import feasible_problem
 

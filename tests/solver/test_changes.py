@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from bench.revisions import cut
-from solver import ModelError, Options, Problem, read, solve
-from solver.arrays import BASIC, FREE, LOWER, UPPER
-from solver.changes import apply_changes
+from halfspace.solver import ModelError, Options, Problem, read, solve
+from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER
+from halfspace.solver.revisions.changes import apply_changes
 
 INF = np.inf
 

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from bench.conflicts import confirm
-from solver import Options, Problem, solve
-from solver.analysis import conflict as module
-from solver.analysis.conflict import find_conflict
-from solver.monitor import Monitor
-from solver.solution import Conflict, ConflictEntry
+from halfspace.solver import Options, Problem, solve
+from halfspace.solver.analysis import conflict as module
+from halfspace.solver.analysis.conflict import find_conflict
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.solution import Conflict, ConflictEntry
 from tests.oracle import random_problem, read_with_highs
 
 # Two conflicts that share nothing: x >= 2 against x <= 1, and the same for y. The sum of both rows proves it too.

@@ -6,7 +6,7 @@ from statistics import geometric_mean
 
 import pytest
 
-from solver import Options, read, solve
+from halfspace.solver import Options, read, solve
 
 pytestmark = pytest.mark.corpus
 

@@ -6,9 +6,9 @@ import highspy
 import numpy as np
 import pytest
 
-from solver.arrays import BASIC, FREE, LOWER, UPPER
-from solver.dualize import Dualization
-from solver.model import Model, Result
+from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER
+from halfspace.solver.core.model import Model, Result
+from halfspace.solver.linear.dualize import Dualization
 from tests.oracle import judge, load, random_problem
 from tests.solver.claims import assert_farkas, assert_optimal_vertex, assert_ray, problem_of
 

@@ -3,9 +3,9 @@ from typing import get_args
 import numpy as np
 import pytest
 
-from solver import Problem, Solution
-from solver.analysis.message import describe
-from solver.solution import Conflict, ConflictEntry, Status
+from halfspace.solver import Problem, Solution
+from halfspace.solver.analysis.message import describe
+from halfspace.solver.solution import Conflict, ConflictEntry, Status
 
 PROBLEM = Problem([1, -2], [[1, 1]], constraint_lower=10, variable_lower=[0, 5], variable_upper=[4, 3])
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-import solver
-from solver import ModelError, Options, Problem, Start, solve
-from solver.arrays import BASIC, LOWER
-from solver.simplex import Simplex
+from halfspace import solver
+from halfspace.solver import ModelError, Options, Problem, Start, solve
+from halfspace.solver.arrays import BASIC, LOWER
+from halfspace.solver.simplex import Simplex
 from tests.oracle import judge
 from tests.problems import feasible_problem
 

@@ -4,7 +4,7 @@ from functools import cache
 
 import pytest
 
-from solver import Options, solve
+from halfspace.solver import Options, solve
 from tests.oracle import judge, random_problem
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from solver import Options, Problem, solve
-from solver.analysis import ranging as module
-from solver.arrays import BASIC, FREE, LOWER, UPPER
-from solver.monitor import Monitor
+from halfspace.solver import Options, Problem, solve
+from halfspace.solver.analysis import ranging as module
+from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER
+from halfspace.solver.core.monitor import Monitor
 from tests.oracle import random_problem, read_with_highs
 
 TOLERANCE = 1e-9

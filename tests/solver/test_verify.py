@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from solver import Problem
-from solver.arrays import BASIC, LOWER, UPPER
-from solver.verify import Verifier
+from halfspace.solver import Problem
+from halfspace.solver.arrays import BASIC, LOWER, UPPER
+from halfspace.solver.proof.verify import Verifier
 
 INF = np.inf
 

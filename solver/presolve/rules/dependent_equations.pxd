@@ -1,8 +1,8 @@
 cimport cython
 
-from solver.linalg.matrix cimport SparseMatrix
-from solver.presolve.rule cimport Rule
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.presolve.rule cimport Rule
+from halfspace.solver.presolve.workspace cimport Workspace
 
 cdef double PIVOT_THRESHOLD, LEAST_WORK, MOST_WORK, MOST_EXTRA_WORK
 cdef int LARGEST_COPY, MOST_FILL

@@ -7,11 +7,11 @@ One whose right-hand side does not vanish with it stays, for an algorithm to pro
 
 import numpy as np
 
-from solver.arrays import Indices
-from solver.linalg.matrix import SparseMatrix
-from solver.model import Model
-from solver.presolve.rule import Rule
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import Indices
+from halfspace.solver.core.model import Model
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.workspace import Workspace
 
 # A pivot is at least this share of the largest entry in its column, which keeps the combinations' weights modest.
 PIVOT_THRESHOLD = 0.1

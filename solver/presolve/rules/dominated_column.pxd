@@ -1,9 +1,9 @@
 cimport cython
 
-from solver.presolve.implied cimport ImpliedBounds
-from solver.presolve.rule cimport Rule
-from solver.presolve.rules.fixed_column cimport FixedColumn
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.presolve.implied cimport ImpliedBounds
+from halfspace.solver.presolve.rule cimport Rule
+from halfspace.solver.presolve.rules.fixed_column cimport FixedColumn
+from halfspace.solver.presolve.workspace cimport Workspace
 
 cdef double inf, ROUNDING
 cdef int FREE, LOWER, UPPER

@@ -6,11 +6,11 @@ lacks the bound stays: if the model is feasible it is unbounded, and an algorith
 
 from math import inf
 
-from solver.arrays import FREE, LOWER, UPPER
-from solver.presolve.implied import ImpliedBounds
-from solver.presolve.rule import Rule
-from solver.presolve.rules.fixed_column import FixedColumn
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import FREE, LOWER, UPPER
+from halfspace.solver.presolve.implied import ImpliedBounds
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.rules.fixed_column import FixedColumn
+from halfspace.solver.presolve.workspace import Workspace
 
 # A reduced cost of this share of the cost is rounding error.
 ROUNDING = 1e-13

@@ -1,9 +1,9 @@
 cimport cython
 
-from solver.presolve.rules.substitution cimport Substitution
-from solver.presolve.rule cimport Rule
-from solver.presolve.tape cimport Recovery
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.presolve.rules.substitution cimport Substitution
+from halfspace.solver.presolve.rule cimport Rule
+from halfspace.solver.presolve.tape cimport Recovery
+from halfspace.solver.presolve.workspace cimport Workspace
 
 cdef double PIVOT_THRESHOLD
 cdef int BASIC, LOWER, UPPER

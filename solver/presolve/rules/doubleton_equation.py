@@ -4,11 +4,11 @@ Undo, after the substitution's: if the kept column leans on a bound that it was 
 basis, and the row's dual moves so that the reduced cost changes hands too.
 """
 
-from solver.arrays import BASIC, LOWER, UPPER
-from solver.presolve.rule import Rule
-from solver.presolve.rules.substitution import Substitution
-from solver.presolve.tape import Recovery
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import BASIC, LOWER, UPPER
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.rules.substitution import Substitution
+from halfspace.solver.presolve.tape import Recovery
+from halfspace.solver.presolve.workspace import Workspace
 
 # The shorter column goes, unless its entry is below this share of the other's.
 PIVOT_THRESHOLD = 0.05

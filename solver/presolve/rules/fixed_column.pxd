@@ -1,6 +1,6 @@
-from solver.presolve.rule cimport Rule
-from solver.presolve.tape cimport Recovery
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.presolve.rule cimport Rule
+from halfspace.solver.presolve.tape cimport Recovery
+from halfspace.solver.presolve.workspace cimport Workspace
 
 cdef int FREE, LOWER
 

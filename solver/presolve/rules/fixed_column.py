@@ -1,9 +1,9 @@
 """A column whose value is known moves into the row bounds and the constant. Undo: z = c - a'y, and it is nonbasic."""
 
-from solver.arrays import FREE, LOWER
-from solver.presolve.rule import Rule
-from solver.presolve.tape import Recovery
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import FREE, LOWER
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.tape import Recovery
+from halfspace.solver.presolve.workspace import Workspace
 
 
 class FixedColumn(Rule):

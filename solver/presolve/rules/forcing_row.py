@@ -6,11 +6,11 @@ cost the sign of its bound, and the column that decides it is basic.
 
 from math import inf
 
-from solver.arrays import BASIC, LOWER, UPPER
-from solver.presolve.rule import Rule
-from solver.presolve.rules.fixed_column import FixedColumn
-from solver.presolve.tape import Recovery
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import BASIC, LOWER, UPPER
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.rules.fixed_column import FixedColumn
+from halfspace.solver.presolve.tape import Recovery
+from halfspace.solver.presolve.workspace import Workspace
 
 # Room of this share of the row's terms is rounding error.
 ROUNDING = 1e-14

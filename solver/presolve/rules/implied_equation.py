@@ -5,10 +5,10 @@ Undo: if the row is nonbasic, it is so at that side.
 
 from math import inf
 
-from solver.arrays import BASIC, LOWER, UPPER
-from solver.presolve.rule import Rule
-from solver.presolve.tape import Recovery
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import BASIC, LOWER, UPPER
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.tape import Recovery
+from halfspace.solver.presolve.workspace import Workspace
 
 # A dual that may be zero would do as well, but then the equation only takes away a slack that might have been basic.
 CLEARLY_NONZERO = 1e-7

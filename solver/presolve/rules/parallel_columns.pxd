@@ -1,7 +1,7 @@
-from solver.presolve.rules.fixed_column cimport FixedColumn
-from solver.presolve.parallel cimport ParallelLines
-from solver.presolve.tape cimport Recovery
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.presolve.rules.fixed_column cimport FixedColumn
+from halfspace.solver.presolve.parallel cimport ParallelLines
+from halfspace.solver.presolve.tape cimport Recovery
+from halfspace.solver.presolve.workspace cimport Workspace
 
 cdef double inf, LARGEST_RATIO
 cdef int BASIC, LOWER, UPPER

@@ -7,11 +7,11 @@ Undo of a merger: at a bound, both are at theirs; otherwise one is put at a boun
 
 from math import inf
 
-from solver.arrays import BASIC, LOWER, UPPER
-from solver.presolve.parallel import ParallelLines
-from solver.presolve.rules.fixed_column import FixedColumn
-from solver.presolve.tape import Recovery
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import BASIC, LOWER, UPPER
+from halfspace.solver.presolve.parallel import ParallelLines
+from halfspace.solver.presolve.rules.fixed_column import FixedColumn
+from halfspace.solver.presolve.tape import Recovery
+from halfspace.solver.presolve.workspace import Workspace
 
 # Columns further apart in scale are not merged: the tolerance on their sum would mean little for one of them.
 LARGEST_RATIO = 1e4

@@ -1,8 +1,8 @@
 cimport cython
 
-from solver.presolve.parallel cimport ParallelLines
-from solver.presolve.tape cimport Recovery
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.presolve.parallel cimport ParallelLines
+from halfspace.solver.presolve.tape cimport Recovery
+from halfspace.solver.presolve.workspace cimport Workspace
 
 cdef double ROUNDING
 cdef int BASIC, LOWER, UPPER

@@ -3,10 +3,10 @@
 Undo: if the kept row leans on a bound that it was handed, the other row takes over its dual and its place.
 """
 
-from solver.arrays import BASIC, LOWER, UPPER
-from solver.presolve.parallel import ParallelLines
-from solver.presolve.tape import Recovery
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import BASIC, LOWER, UPPER
+from halfspace.solver.presolve.parallel import ParallelLines
+from halfspace.solver.presolve.tape import Recovery
+from halfspace.solver.presolve.workspace import Workspace
 
 # Bounds that differ by this share are the same.
 ROUNDING = 1e-12

@@ -5,9 +5,9 @@ The sweep uses the bounds that other rows imply as well. There is nothing to und
 
 from math import inf
 
-from solver.presolve.implied import ImpliedBounds
-from solver.presolve.rule import Rule
-from solver.presolve.workspace import Workspace
+from halfspace.solver.presolve.implied import ImpliedBounds
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.workspace import Workspace
 
 # An excess of this share of the bound is rounding error.
 ROUNDING = 1e-13

@@ -1,8 +1,8 @@
 cimport cython
 
-from solver.presolve.rule cimport Rule
-from solver.presolve.tape cimport Recovery
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.presolve.rule cimport Rule
+from halfspace.solver.presolve.tape cimport Recovery
+from halfspace.solver.presolve.workspace cimport Workspace
 
 cdef int BASIC, LOWER, UPPER
 

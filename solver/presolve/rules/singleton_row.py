@@ -3,10 +3,10 @@
 Undo: if the column leans on a bound that the row gave it, the row takes over the multiplier and the column is basic.
 """
 
-from solver.arrays import BASIC, LOWER, UPPER
-from solver.presolve.rule import Rule
-from solver.presolve.tape import Recovery
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import BASIC, LOWER, UPPER
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.tape import Recovery
+from halfspace.solver.presolve.workspace import Workspace
 
 
 class SingletonRow(Rule):

@@ -8,10 +8,10 @@ from math import inf
 
 import numpy as np
 
-from solver.arrays import BASIC, LOWER, UPPER
-from solver.presolve.rule import Rule
-from solver.presolve.tape import Recovery
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import BASIC, LOWER, UPPER
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.tape import Recovery
+from halfspace.solver.presolve.workspace import Workspace
 
 # A cost is moved only through an entry of at least this share of the row's largest, or it would swamp the others.
 PIVOT_THRESHOLD = 1e-3

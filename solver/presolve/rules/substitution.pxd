@@ -1,9 +1,9 @@
 cimport cython
 
-from solver.presolve.rules.implied_equation cimport ImpliedEquation
-from solver.presolve.rule cimport Rule
-from solver.presolve.tape cimport Recovery
-from solver.presolve.workspace cimport Workspace
+from halfspace.solver.presolve.rules.implied_equation cimport ImpliedEquation
+from halfspace.solver.presolve.rule cimport Rule
+from halfspace.solver.presolve.tape cimport Recovery
+from halfspace.solver.presolve.workspace cimport Workspace
 
 cdef double inf, PIVOT_THRESHOLD, GROWTH_LIMIT, WIDEST_RANGE
 cdef int BASIC, LOWER, UPPER, FILL_LIMIT, HOPELESS_FILL, LONGEST_ROW, SHORT_ROW

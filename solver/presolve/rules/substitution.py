@@ -6,11 +6,11 @@ Undo: the equation gives the value, z = 0 gives the dual, and the column is basi
 
 from math import inf
 
-from solver.arrays import BASIC, LOWER, UPPER
-from solver.presolve.rule import Rule
-from solver.presolve.rules.implied_equation import ImpliedEquation
-from solver.presolve.tape import Recovery
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import BASIC, LOWER, UPPER
+from halfspace.solver.presolve.rule import Rule
+from halfspace.solver.presolve.rules.implied_equation import ImpliedEquation
+from halfspace.solver.presolve.tape import Recovery
+from halfspace.solver.presolve.workspace import Workspace
 
 # A pivot is at least this share of the largest entry in its row or in its column.
 PIVOT_THRESHOLD = 0.01

@@ -1,6 +1,6 @@
 import pytest
 
-from solver import ModelError, read
+from halfspace.solver import ModelError, read
 
 
 def summary(problem):

@@ -5,9 +5,9 @@ from typing import get_args
 import pytest
 from pydantic import TypeAdapter
 
-from app.schemas import problem as schemas
-from solver import ModelError
-from solver.formats import dumps, json_forms, json_values, problem_from_json
+from halfspace.app.http.schemas import problem as schemas
+from halfspace.solver import ModelError
+from halfspace.solver.formats import dumps, json_forms, json_values, problem_from_json
 from tests.oracle import random_problem
 from tests.solver.formats.common import summary
 

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-import solver
-from solver import Options, Problem
-from solver.errors import TooLargeError
-from solver.interior import InteriorPoint, crossover, formulation, method
-from solver.interior.memory import available_memory
-from solver.interior.system import NewtonSystem
-from solver.model import Model
-from solver.monitor import Monitor
-from solver.scaling import Scaling
-from solver.simplex import Simplex
+from halfspace import solver
+from halfspace.solver import Options, Problem
+from halfspace.solver.core.model import Model
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.errors import TooLargeError
+from halfspace.solver.interior import InteriorPoint, crossover, formulation, method
+from halfspace.solver.interior.memory import available_memory
+from halfspace.solver.interior.system import NewtonSystem
+from halfspace.solver.linear.scaling import Scaling
+from halfspace.solver.simplex import Simplex
 from tests.oracle import judge, random_problem
 from tests.solver.claims import assert_farkas, assert_optimal_vertex, sparse
 

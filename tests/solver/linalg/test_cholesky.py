@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from solver.linalg.cholesky import Cholesky
-from solver.linalg.minimum_degree import MinimumDegree
-from solver.linalg.ordering import analyse, nested_dissection
-from solver.linalg.symbolic import Symbolic
+from halfspace.solver.linalg.cholesky import Cholesky
+from halfspace.solver.linalg.minimum_degree import MinimumDegree
+from halfspace.solver.linalg.ordering import analyse, nested_dissection
+from halfspace.solver.linalg.symbolic import Symbolic
 
 
 def carry_on():

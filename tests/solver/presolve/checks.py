@@ -7,9 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
-from solver.arrays import BASIC, FREE, LOWER, UPPER
-from solver.linalg.matrix import SparseMatrix
-from solver.model import Model, Result
+from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER
+from halfspace.solver.core.model import Model, Result
+from halfspace.solver.linalg.matrix import SparseMatrix
 
 CODES = np.array([LOWER, BASIC, UPPER, FREE, FREE], np.int8)
 

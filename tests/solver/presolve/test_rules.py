@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from solver.arrays import BASIC, FREE, LOWER, UPPER
-from solver.monitor import Monitor
-from solver.presolve.presolved import SCHEDULE, Presolved, conclude
-from solver.presolve.workspace import Workspace
+from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.presolve.presolved import SCHEDULE, Presolved, conclude
+from halfspace.solver.presolve.workspace import Workspace
 from tests.solver.presolve.checks import model_of, round_trip
 from tests.solver.presolve.shapes import build, planted_model
 

@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 
-from solver import Options, Problem
-from solver.model import Model
-from solver.monitor import Monitor
-from solver.simplex import Simplex
-from solver.simplex.crash import crash
-from solver.simplex.outcomes import LIMITED
+from halfspace.solver import Options, Problem
+from halfspace.solver.core.model import Model
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.simplex import Simplex
+from halfspace.solver.simplex.crash import crash
+from halfspace.solver.simplex.outcomes import LIMITED
 from tests.problems import feasible_problem
 
 

@@ -1,0 +1,48 @@
+"""Probes and metrics. They need no key, and tell nothing of any tenant."""
+
+from fastapi import Request, Response
+from fastapi.responses import PlainTextResponse
+
+from halfspace.app.http.errors import ApiError
+from halfspace.app.http.metrics import MEDIA_TYPE, exposition
+from halfspace.app.http.routes.common import error_response, errors, respond, tagged_router
+from halfspace.app.http.schemas.job import Health
+from halfspace.app.http.service import Service
+
+router = tagged_router("operations")
+
+_NO_KEY: dict[str, list[str]] = {"security": []}
+
+
+@router.get("/healthz", summary="Check that the process lives", response_model=Health, openapi_extra=_NO_KEY)
+async def get_health() -> Response:
+    """Answers whatever the state of the store and the workers."""
+    return respond({"status": "ok"})
+
+
+@router.get(
+    "/readyz",
+    summary="Check that jobs can be solved",
+    response_model=Health,
+    responses={503: error_response("The store does not answer, or no worker is up.", retry=True)},
+    openapi_extra=_NO_KEY,
+)
+async def get_readiness(request: Request) -> Response:
+    """Succeeds when the store answers and a worker is up."""
+    service: Service = request.app.state.service
+    if not (await service.call(service.store.statistics)).workers:
+        raise ApiError(503, "No worker is up. Jobs are accepted, and wait for one.")
+    return respond({"status": "ok"})
+
+
+@router.get(
+    "/metrics",
+    summary="Get metrics",
+    response_class=PlainTextResponse,
+    responses={status: errors()[status] for status in (403, 503)},
+    openapi_extra=_NO_KEY,
+)
+async def get_metrics(request: Request) -> Response:
+    """The whole deployment's metrics for Prometheus. Every API process gives the same figures."""
+    service: Service = request.app.state.service
+    return respond(exposition(await service.call(service.store.statistics)), media_type=MEDIA_TYPE)

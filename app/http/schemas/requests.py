@@ -1,0 +1,156 @@
+"""The bodies and query parameters of requests.
+
+A problem and a revision's changes are only described here. Their own readers check them, far faster.
+"""
+
+from typing import Annotated, ClassVar, Literal
+
+from pydantic import Field, SkipValidation
+from typing_extensions import TypeAliasType
+
+from halfspace.app.http.schemas.base import BasisStatus, Incoming, JobState, Priority
+from halfspace.app.http.schemas.options import Options
+from halfspace.app.http.schemas.problem import MatrixProblem, NamedConstraint, NamedVariable, ProblemForm
+
+LONGEST_NAME = 200
+LONGEST_WAIT = 60
+LARGEST_PAGE = 1000
+
+Name = Annotated[str, Field(max_length=LONGEST_NAME)]
+Wait = Annotated[
+    float, Field(ge=0, le=LONGEST_WAIT, description="Seconds to wait for the job to end before answering.")
+]
+PageSize = Annotated[int, Field(ge=1, le=LARGEST_PAGE, description="The most entries on a page.")]
+PageToken = Annotated[str, Field(pattern=r"^[0-9]{0,15}$", description="The `next_page_token` of the page before.")]
+TableFormat = TypeAliasType("TableFormat", Literal["json", "csv"])
+ProblemFormat = TypeAliasType("ProblemFormat", Literal["json", "mps", "lp"])
+
+
+class Start(Incoming):
+    """A basis starts either simplex method, and values start active set. An earlier solution has all three."""
+
+    values: Annotated[list[float], Field(fail_fast=True)] | None = None
+    """One for each variable."""
+    variable_basis: Annotated[list[BasisStatus], Field(fail_fast=True)] | None = None
+    """One for each variable."""
+    constraint_basis: Annotated[list[BasisStatus], Field(fail_fast=True)] | None = None
+    """One for each constraint."""
+
+
+class JobRequest(Incoming):
+    """A linear program to solve."""
+
+    problem: SkipValidation[ProblemForm]
+    options: Options | None = None
+    start: Start | None = None
+    name: Name | None = None
+    """A label of your own."""
+    priority: Priority = "normal"
+
+    @classmethod
+    def other_hint(cls, name: str) -> str:
+        if name in Options.model_fields:
+            return "; it belongs inside 'options'"
+        if name in (*MatrixProblem.model_fields, "variables", "constraints", "c", "f", "A", "A_ub", "A_eq"):
+            return "; the model belongs inside 'problem'"
+        return super().other_hint(name)
+
+
+class _Change(Incoming):
+    name: str | None = None
+    """Which one, unless `index` says."""
+    index: Annotated[int, Field(ge=0)] | None = None
+    """Which one, counted from 0."""
+    lower: float | None = None
+    """Left out, it stays. Null is minus infinity."""
+    upper: float | None = None
+    """Left out, it stays. Null is infinity."""
+
+
+class VariableChange(_Change):
+    """New bounds or a new cost for one variable."""
+
+    cost: float = Field(default_factory=float)
+    """Left out, it stays."""
+
+
+class ConstraintChange(_Change):
+    """New bounds or new coefficients for one constraint."""
+
+    terms: dict[str, float] = Field(default_factory=dict)
+    """Coefficients by variable name. Those not named stay, and 0 removes one."""
+
+
+class Changes(Incoming):
+    """Additions come first, so a change may refer to an added entry."""
+
+    variables: list[VariableChange] = Field(default_factory=list)
+    constraints: list[ConstraintChange] = Field(default_factory=list)
+    add_variables: list[NamedVariable] = Field(default_factory=list)
+    add_constraints: list[NamedConstraint] = Field(default_factory=list)
+
+
+class RevisionRequest(Incoming):
+    """Changes to a job's problem. What is left out is the parent's, but `algorithm` is `auto` if it has a basis."""
+
+    changes: SkipValidation[Changes]
+    options: Options | None = None
+    name: Name | None = None
+    """A label of your own."""
+    priority: Priority | None = None
+
+
+class NoQuery(Incoming):
+    noun: ClassVar[str] = "parameter"
+
+
+class WaitQuery(NoQuery):
+    wait: Wait = 0
+
+    @classmethod
+    def other_hint(cls, name: str) -> str:
+        if name in Options.model_fields:
+            return "; with a JSON body, options go in its member 'options'"
+        return super().other_hint(name)
+
+
+class FileQuery(Options, WaitQuery):
+    name: Name | None = None
+    """A label of your own. Default: the name in the file."""
+    priority: Priority = "normal"
+    """Higher priorities are solved first."""
+
+
+class ListQuery(NoQuery):
+    state: JobState | None = None
+    """Only jobs in this state."""
+    page_size: PageSize = 50
+    page_token: PageToken | None = None
+
+
+class SolutionQuery(NoQuery):
+    vectors: bool = True
+    """False leaves out every list that has an entry for each variable or constraint."""
+
+
+class VariablesQuery(NoQuery):
+    search: Name | None = None
+    """Only rows whose name contains this, in any case."""
+    nonzero: bool = False
+    """Only variables whose value, or constraints whose dual, is not zero."""
+    index: list[Annotated[int, Field(ge=0)]] = Field(default_factory=list, max_length=LARGEST_PAGE)
+    """Only the rows with these indices, counted from 0."""
+    page_size: PageSize = 100
+    page_token: PageToken | None = None
+    format: TableFormat = "json"
+    """`csv` gives all the rows that match, not a page."""
+
+
+class ConstraintsQuery(VariablesQuery):
+    terms: bool = False
+    """Add each constraint's coefficients to a JSON page."""
+
+
+class ProblemQuery(NoQuery):
+    format: ProblemFormat = "json"
+    """`json` is the matrix form."""

@@ -1,5 +1,0 @@
-"""The routes. Each validates, hands its work to `app.service`, and shapes the answer."""
-
-from app.routes import jobs, operations, results, submissions
-
-ROUTES = tuple(route for module in (submissions, jobs, results, operations) for route in module.router.routes)

@@ -1,0 +1,161 @@
+"""`halfspace serve`: starts the store, a worker and the API, restarts what dies, and leaves nothing behind.
+
+Each child has a process group of its own, led by a shell that waits on a pipe from this process and then kills the
+group. The pipe closes however this process ends, `kill -9` included, so no child or grandchild outlives it.
+"""
+
+import http.client
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack, closing, suppress
+from pathlib import Path
+
+from halfspace.app.http.listener import listen, local_address, url_of
+from halfspace.worker.embedded import embedded_store
+from halfspace.worker.errors import StartupError
+from halfspace.worker.logs import logger
+from halfspace.worker.settings import PREFIX, Settings
+
+TICK = 0.05
+# Seconds that a child has to stop before it is killed.
+STOPPING_TIME = 10.0
+# A child that dies young is restarted after a delay that doubles, within these seconds.
+SHORTEST_DELAY, LONGEST_DELAY, YOUNG = 0.1, 5.0, 5.0
+_WARDEN = ("/bin/sh", "-c", "trap '' HUP INT TERM; read line; kill -s KILL 0")
+
+
+class Child:
+    def __init__(self, role: str, command: Sequence[str], environment: dict[str, str], *inherited: int) -> None:
+        self.role = role
+        self._command = command
+        self._environment = environment
+        self._inherited = inherited
+        self._delay = SHORTEST_DELAY
+        self._restart_at: float | None = None
+        self._start()
+
+    def tend(self) -> int | None:
+        """Restart the process when that is due. Return its exit status if it has just been found dead."""
+        now = time.monotonic()
+        if self._restart_at is not None:
+            if now >= self._restart_at:
+                self._restart_at = None
+                self._start()
+            return None
+        status = self._process.poll()
+        if status is not None:
+            self._clear_group()
+            self._delay = min(2 * self._delay, LONGEST_DELAY) if now - self._started < YOUNG else SHORTEST_DELAY
+            self._restart_at = now + self._delay
+        return status
+
+    def ask_to_stop(self) -> None:
+        self._process.terminate()
+
+    def await_stop(self, deadline: float) -> None:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(max(deadline - time.monotonic(), 0))
+        self._clear_group()
+        self._process.wait()
+
+    def _start(self) -> None:
+        self._started = time.monotonic()
+        self._warden = subprocess.Popen(_WARDEN, stdin=subprocess.PIPE, process_group=0)
+        self._process = subprocess.Popen(
+            self._command,
+            stdin=subprocess.DEVNULL,
+            env=self._environment,
+            pass_fds=self._inherited,
+            process_group=self._warden.pid,
+        )
+        pid = self._process.pid
+        logger.info("Started the %s, process %d", self.role, pid, extra={"child": self.role, "child_pid": pid})
+
+    def _clear_group(self) -> None:
+        assert self._warden.stdin is not None
+        self._warden.stdin.close()
+        self._warden.wait()
+
+
+def serve(settings: Settings) -> int:
+    signalled: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        # Under nohup, a hang-up stays ignored.
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda number, _: signalled.append(number))
+    with ExitStack() as cleanup:
+        listener = cleanup.enter_context(listen(settings))
+        children = _start_children(settings, listener, cleanup)
+        ready = False
+        while not signalled:
+            for child in children:
+                _tend(child, ready, settings)
+            if not ready and _answers(listener, "/readyz" if settings.workers else "/healthz"):
+                ready, url = True, url_of(listener)
+                logger.info("Halfspace is ready at %s", url, extra={"url": url})
+            time.sleep(TICK)
+        logger.info("Stopping")
+    return 0
+
+
+def _start_children(settings: Settings, listener: socket.socket, cleanup: ExitStack) -> list[Child]:
+    """The store stops last, so that workers can hand their jobs back."""
+    environment = os.environ | {f"{PREFIX}WORKERS": str(settings.workers), f"{PREFIX}HOST": settings.host}
+    root = Path(__file__).resolve().parents[2]
+    if (root / "pyproject.toml").exists():
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, (str(root), os.environ.get("PYTHONPATH"))))
+    stores: list[Child] = []
+    if settings.redis_url is None:
+        store = cleanup.enter_context(embedded_store(settings))
+        logger.info("Keeping jobs in %s", store.directory, extra={"store_url": store.url})
+        stores.append(Child("store", store.command, os.environ | {"LC_ALL": "C"}, store.lock))
+        cleanup.callback(_stop, stores)
+        uploads = store.directory / "uploads"
+        shutil.rmtree(uploads, ignore_errors=True)
+        uploads.mkdir(mode=0o700, exist_ok=True)
+        environment |= {f"{PREFIX}REDIS_URL": store.url, "TMPDIR": str(uploads)}
+    others: list[Child] = []
+    cleanup.callback(_stop, others)
+    # -P, or a folder named `halfspace` in the working directory would take this package's place.
+    command = (sys.executable, "-P", "-m", "halfspace")
+    if settings.workers:
+        others.append(Child("worker", (*command, "worker"), environment))
+    for _ in range(settings.api_processes):
+        others.append(
+            Child("api", (*command, "api", f"--listener={listener.fileno()}"), environment, listener.fileno())
+        )
+    return stores + others
+
+
+def _tend(child: Child, ready: bool, settings: Settings) -> None:
+    status = child.tend()
+    if status is None:
+        return
+    if status > 0 and not ready:
+        place = settings.data_dir / "store.log" if child.role == "store" else "the lines above"
+        raise StartupError(f"The {child.role} could not start. See {place}.")
+    cause = f"signal {-status}" if status < 0 else f"status {status}"
+    logger.warning("The %s ended with %s, and will be started again", child.role, cause)
+
+
+def _answers(listener: socket.socket, path: str) -> bool:
+    with closing(http.client.HTTPConnection(*local_address(listener), timeout=0.5)) as connection:
+        try:
+            connection.request("GET", path)
+            return connection.getresponse().status == http.HTTPStatus.OK
+        except (OSError, http.client.HTTPException):
+            return False
+
+
+def _stop(children: list[Child]) -> None:
+    for child in children:
+        child.ask_to_stop()
+    deadline = time.monotonic() + STOPPING_TIME
+    for child in children:
+        child.await_stop(deadline)

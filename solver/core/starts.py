@@ -1,0 +1,46 @@
+"""What of a caller's start can be used."""
+
+import numpy as np
+
+from halfspace.solver.arrays import BASIC, FREE, LOWER
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.errors import ModelError
+from halfspace.solver.options import Options
+from halfspace.solver.problem import Problem
+from halfspace.solver.solution import Start
+
+
+def check_start(problem: Problem, start: Start) -> None:
+    """Raise ModelError if the start does not fit the problem."""
+    for field, length, kind in (
+        ("values", problem.variables, "variables"),
+        ("variable_basis", problem.variables, "variables"),
+        ("constraint_basis", problem.constraints, "constraints"),
+    ):
+        if (given := getattr(start, field)) is None:
+            continue
+        if len(given) != length:
+            raise ModelError(f"has {len(given)} entries, but there are {length} {kind}", pointer=f"/start/{field}")
+        right = np.isfinite(given) if field == "values" else np.isin(given, range(BASIC, FREE + 1))
+        if not right.all():
+            detail = "must be a finite number" if field == "values" else "is not a basis code"
+            raise ModelError(detail, pointer=f"/start/{field}/{right.argmin()}")
+
+
+def usable_start(problem: Problem, options: Options, start: Start, monitor: Monitor) -> Start | None:
+    """Return the part that the algorithm can use, and warn of the rest. A missing half of a basis is nonbasic."""
+    check_start(problem, start)
+    algorithm = options.algorithm
+    has_basis = start.variable_basis is not None or start.constraint_basis is not None
+    takes_basis = algorithm in ("auto", "dual-simplex", "primal-simplex")
+    if has_basis and not takes_basis:
+        monitor.warn(f"The starting basis was not used: only the simplex methods start from one, not {algorithm}.")
+    if start.values is not None and algorithm != "active-set":
+        monitor.warn(f"The starting values were not used: only active-set starts from values, not {algorithm}.")
+    if has_basis and takes_basis:
+        variables = [LOWER] * problem.variables if start.variable_basis is None else start.variable_basis
+        constraints = [LOWER] * problem.constraints if start.constraint_basis is None else start.constraint_basis
+        return Start(variable_basis=np.asarray(variables, np.int8), constraint_basis=np.asarray(constraints, np.int8))
+    if start.values is not None and algorithm == "active-set":
+        return Start(values=np.asarray(start.values, np.float64))
+    return None

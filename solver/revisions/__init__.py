@@ -1,0 +1,1 @@
+"""One problem made from another."""
