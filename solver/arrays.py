@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.int32]
+Flags = NDArray[np.bool_]
 Codes = NDArray[np.int8]
 
 # Where a variable or a constraint's activity stands in a basis. FREE is nonbasic with no bound, at zero.

@@ -34,9 +34,20 @@ class Options:
         default=1e-7, metadata=_about("The wrong-signed multiplier that counts as zero.", **TOLERANCE_RANGE)
     )
     threads: int = field(default=1, metadata=_about("With 2 or more, auto races two algorithms.", ge=1))
-    relax_integrality: bool = field(default=False, metadata=_about("Solve a file with integer variables as an LP."))
+    relax_integrality: bool = field(default=False, metadata=_about("Treat integer variables as continuous."))
     ranging: bool = field(default=False, metadata=_about("Add sensitivity ranges to an optimal solution."))
     conflict: bool = field(default=True, metadata=_about("If infeasible, find an irreducible conflict."))
+    exact: bool = field(default=False, metadata=_about("Prove an LP's verdict in rational arithmetic."))
+    relative_gap: float = field(
+        default=1e-4, metadata=_about("With integers, stop when the bound is within this share of the objective.", ge=0)
+    )
+    absolute_gap: float = field(
+        default=1e-6, metadata=_about("With integers, stop when the bound is this close to the objective.", ge=0)
+    )
+    node_limit: int | None = field(default=None, metadata=_about("With integers, the nodes to search at most.", ge=0))
+    fixed_duals: bool = field(
+        default=False, metadata=_about("With integers, give the duals of the LP that is left when they are fixed.")
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "algorithm", ALGORITHM_ALIASES.get(self.algorithm, self.algorithm))

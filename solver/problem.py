@@ -2,7 +2,7 @@
 
     minimize or maximize  objective'x + objective_constant
     subject to            constraint_lower <= matrix x <= constraint_upper
-                          variable_lower   <=        x <= variable_upper
+                          variable_lower   <=        x <= variable_upper,  whole where variable_integer
 
 Everything is checked here, once, so compiled code may trust every index and never meets a NaN.
 """
@@ -14,7 +14,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
-from halfspace.solver.arrays import Floats
+from halfspace.solver.arrays import Flags, Floats
 from halfspace.solver.errors import ModelError
 
 Sense = Literal["minimize", "maximize"]
@@ -24,7 +24,7 @@ LARGEST_INDEX = np.iinfo(np.int32).max
 
 
 class Problem:
-    """A linear program. Treat it as read-only: its arrays are shared with the solver.
+    """A linear or mixed-integer program. Treat it as read-only: its arrays are shared with the solver.
 
     `matrix` is anything that `scipy.sparse.csc_array` takes, and repeated entries are added. A bound may be one
     number for all. Names that are left out stay None; `variable_name` and `constraint_name` then make them up.
@@ -40,6 +40,7 @@ class Problem:
         constraint_upper: ArrayLike = np.inf,
         variable_lower: ArrayLike = 0.0,
         variable_upper: ArrayLike = np.inf,
+        variable_integer: ArrayLike = False,
         sense: Sense = "minimize",
         objective_constant: float = 0.0,
         variable_names: Sequence[str] | None = None,
@@ -61,6 +62,7 @@ class Problem:
         self.constraint_upper = _bounds(constraint_upper, self.constraints, "constraint_upper")
         self.variable_lower = _bounds(variable_lower, self.variables, "variable_lower")
         self.variable_upper = _bounds(variable_upper, self.variables, "variable_upper")
+        self.variable_integer = _flags(variable_integer, self.variables, "variable_integer")
         self.sense: Sense = sense
         self.objective_constant = float(objective_constant)
         self.variable_names = _names(variable_names, self.variables, "variable_names")
@@ -71,6 +73,10 @@ class Problem:
     @property
     def nonzeros(self) -> int:
         return len(self.matrix.data)
+
+    @property
+    def integers(self) -> int:
+        return int(np.count_nonzero(self.variable_integer))
 
     def variable_name(self, index: int) -> str:
         return f"x{index}" if self.variable_names is None else self.variable_names[index]
@@ -138,6 +144,16 @@ def _bounds(given: ArrayLike, length: int, field: str) -> Floats:
     else:
         _refuse(bounds == -np.inf, field, "an upper bound cannot be minus infinity")
     return bounds
+
+
+def _flags(given: ArrayLike, length: int, field: str) -> Flags:
+    numbers = _floats(given, field)
+    if numbers.ndim == 0:
+        numbers = np.full(length, numbers)
+    if numbers.shape != (length,):
+        raise ModelError(f"has {numbers.size} entries, but there are {length} variables", pointer=f"/{field}")
+    _refuse((numbers != 0.0) & (numbers != 1.0), field, "must be true or false")
+    return numbers.astype(np.bool_)
 
 
 def _names(given: Sequence[str] | None, length: int, field: str) -> list[str] | None:

@@ -9,13 +9,19 @@ from typing import Literal
 
 from halfspace.solver.arrays import Codes, Floats
 
-Status = Literal["optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "cancelled", "imprecise"]
+Status = Literal[
+    "optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "cancelled", "imprecise", "node_limit"
+]
+Proof = Literal["exact", "strict", "tolerance", "search"]
 Side = Literal["lower", "upper", "both"]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Start:
-    """A basis for either simplex method, or values for active set."""
+    """A basis for either simplex method, or values for active set.
+
+    With integer variables, `values` is a first incumbent, and the search completes the entries that are NaN.
+    """
 
     values: Floats | None = None
     variable_basis: Codes | None = None
@@ -24,12 +30,24 @@ class Start:
 
 @dataclass(frozen=True)
 class Verification:
-    """The worst relative errors that the check against the stated problem found."""
+    """The worst relative errors that the check against the stated problem found, and what stands behind the verdict."""
 
     passed: bool
     primal_infeasibility: float = 0.0
     dual_infeasibility: float = 0.0
     gap: float = 0.0
+    proof: Proof | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Exact:
+    """A proof in rational numbers, each as text such as "-406659/875". It has the parts that the status calls for."""
+
+    objective: str | None = None
+    values: list[str] | None = None
+    duals: list[str] | None = None
+    farkas: list[str] | None = None
+    ray: list[str] | None = None
 
 
 @dataclass(frozen=True)
@@ -67,12 +85,13 @@ class PresolveSummary:
 
 @dataclass
 class Timings:
-    """Seconds."""
+    """Seconds. `analysis` is what follows the verdict: an exact proof, a conflict or ranges."""
 
     presolve: float = 0.0
     solve: float = 0.0
     postsolve: float = 0.0
     total: float = 0.0
+    analysis: float = 0.0
 
 
 @dataclass(kw_only=True)
@@ -82,6 +101,9 @@ class Solution:
     status: Status
     message: str = ""
     objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    nodes: int | None = None
     algorithm: str = ""
     iterations: int = 0
     warnings: list[str] = field(default_factory=list)
@@ -94,6 +116,7 @@ class Solution:
     verification: Verification = Verification(passed=False)
     farkas: Floats | None = None
     ray: Floats | None = None
+    exact: Exact | None = None
     conflict: Conflict | None = None
     ranging: Ranging | None = None
     presolve: PresolveSummary = PresolveSummary()

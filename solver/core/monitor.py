@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 from time import perf_counter
 
+from halfspace.solver.arrays import Floats
 from halfspace.solver.progress import Callback, Progress
 from halfspace.solver.solution import Status
 
@@ -31,6 +32,9 @@ class Monitor:
         self.objective_unit = 1.0
         self.stopped: Status | None = None
         self.warnings: list[str] = []
+        # The bytes that the whole process may hold, and who hears of each better point of an integer search.
+        self.memory_limit: int | None = None
+        self.on_incumbent: Callable[[Floats], None] | None = None
         self._callback = callback
         self._log = log
         self._reported = -math.inf
