@@ -16,7 +16,7 @@ from bench.suites import folder_of, models_in, name_of
 from halfspace import solver
 from halfspace.solver.core.model import Model
 from halfspace.solver.core.monitor import Monitor
-from halfspace.solver.pipeline import solve_with_monitor
+from halfspace.solver.pipeline.steps import solve_with_monitor
 from halfspace.solver.presolve import presolve
 
 # Below this many seconds, being slower than HiGHS does not count.

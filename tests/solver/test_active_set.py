@@ -12,7 +12,7 @@ from halfspace.solver.active_set.search import Search
 from halfspace.solver.arrays import BASIC, LOWER
 from halfspace.solver.core.model import Model
 from halfspace.solver.core.monitor import Monitor
-from halfspace.solver.pipeline import solve_with_monitor
+from halfspace.solver.pipeline.steps import solve_with_monitor
 from tests.oracle import judge, random_problem
 from tests.solver.claims import assert_farkas, assert_feasible, assert_optimal_vertex, assert_ray, sparse
 
