@@ -14,11 +14,11 @@ from halfspace.app.http.schemas.job import ErrorDetails, Event
 from halfspace.app.http.schemas.requests import JobRequest, RevisionRequest
 
 DESCRIPTION = """\
-Halfspace solves linear programs and proves its answers:
+Halfspace solves linear and mixed-integer programs, and checks its answers:
 
     minimize or maximize  c'x + constant
     subject to            constraint_lower <= Ax <= constraint_upper
-                          variable_lower   <=  x <= variable_upper
+                          variable_lower   <=  x <= variable_upper,  whole where variable_integer
 
 Submit a problem to make a job, then wait for it, poll it or follow its events, and read its solution.
 A submission with `wait` does all that in one call. Null is an infinite bound, in and out.

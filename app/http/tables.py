@@ -29,6 +29,7 @@ _SOURCES = {
         "cost_lower": "cost_lower",
         "cost_upper": "cost_upper",
         "ray": "ray",
+        "integer": "variable_integer",
     },
     "constraint": {
         "activity": "activities",
@@ -42,8 +43,8 @@ _SOURCES = {
         "farkas": "farkas",
     },
 }
-# A CSV file has these columns only when the solution has them.
-_OCCASIONAL = ("cost_lower", "cost_upper", "ray", "bound_lower", "bound_upper", "farkas")
+# A CSV file has these columns only when they have something to say.
+_OCCASIONAL = ("cost_lower", "cost_upper", "ray", "integer", "bound_lower", "bound_upper", "farkas")
 CSV_BATCH = 50_000
 # What a spreadsheet takes for the start of a formula, and the apostrophe itself so that the escape can be undone.
 _FORMULA = re.compile(r"[\t\r\n']|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
@@ -78,6 +79,8 @@ def table_csv(store: Store, job: Job, selection: Selection) -> bytes:
     sources = _SOURCES[selection.kind]
     # A name comes first and in quotes, so it stays one cell even where a spreadsheet splits at semicolons.
     header = ["name", "index", *(name for name in sources if name not in _OCCASIONAL or sources[name] in solution)]
+    if selection.kind == "variable" and "variable_integer" in problem and problem.array("variable_integer").any():
+        header.append("integer")
     parts = [("\ufeff" + ",".join(header) + "\r\n").encode()]
     for first in range(0, len(chosen), CSV_BATCH):
         columns = _columns(problem, solution, selection.kind, np.asarray(chosen[first : first + CSV_BATCH]))
@@ -111,7 +114,9 @@ def _columns(problem: Bundle, solution: Bundle, kind: Kind, indices: Array) -> C
     for column, field in _SOURCES[kind].items():
         bundle = problem if field in problem else solution
         if field not in bundle:
-            columns[column] = [None] * len(indices)
+            columns[column] = [False if column == "integer" else None] * len(indices)
+        elif column == "integer":
+            columns[column] = bundle.take(field, indices).astype(bool).tolist()
         elif column == "basis":
             columns[column] = basis_names(bundle.take(field, indices)) or []
         elif column == "slack":

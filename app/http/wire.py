@@ -58,11 +58,14 @@ def solution_to_wire(problem: "Problem", solution: Solution) -> Wire:
 
 
 def named_solution_to_wire(variable_names: list[str], constraint_names: list[str], solution: Solution) -> Wire:
-    ranging = solution.ranging
+    ranging, verification = solution.ranging, solution.verification
     return {
         "status": solution.status,
         "message": solution.message,
         "objective": _finite(solution.objective),
+        "bound": _finite(solution.bound),
+        "gap": _finite(solution.gap),
+        "nodes": solution.nodes,
         "algorithm": solution.algorithm,
         "iterations": solution.iterations,
         "warnings": solution.warnings,
@@ -79,11 +82,15 @@ def named_solution_to_wire(variable_names: list[str], constraint_names: list[str
             "basis": basis_names(solution.constraint_basis),
         },
         "verification": {
-            field: bool(value) if field == "passed" else _finite(value)
-            for field, value in vars(solution.verification).items()
+            "passed": bool(verification.passed),
+            "proof": verification.proof,
+            "primal_infeasibility": _finite(verification.primal_infeasibility),
+            "dual_infeasibility": _finite(verification.dual_infeasibility),
+            "gap": _finite(verification.gap),
         },
         "farkas": _vector(solution.farkas),
         "ray": _vector(solution.ray),
+        "exact": None if solution.exact is None else dict(vars(solution.exact)),
         "conflict": None if solution.conflict is None else asdict(solution.conflict),
         "ranging": None if ranging is None else {field: numbers(ends) for field, ends in vars(ranging).items()},
         "presolve": dict(vars(solution.presolve)),

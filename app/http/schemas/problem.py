@@ -99,6 +99,7 @@ class MatrixProblem(_Strict):
     constraint_upper: list[Bound] | Absent = Field(None, description="Left out, no constraint has an upper bound.")
     variable_lower: list[Bound] | Absent = Field(None, description="Left out, every variable is at least 0.")
     variable_upper: list[Bound] | Absent = Field(None, description="Left out, no variable has an upper bound.")
+    variable_integer: list[bool] | Absent = Field(None, description="Which variables must be whole. Left out, none.")
     variable_names: list[Name] | Absent = Field(None, description="All different. Left out: x0, x1 and so on.")
     constraint_names: list[Name] | Absent = Field(None, description="All different. Left out: c0, c1 and so on.")
 
@@ -119,6 +120,7 @@ class NamedVariable(_Strict):
     cost: Number = Field(0, description="Its coefficient in the objective.")
     lower: Bound = Field(0, description="Null for no lower bound. Left out, it is 0.")
     upper: Bound = Field(None, description="Null or left out for no upper bound.")
+    integer: bool = Field(False, description="Whether it must be a whole number.")
 
 
 class NamedConstraint(_Strict):
@@ -165,6 +167,9 @@ class ScipyProblem(_Strict):
         description="A pair `[lower, upper]` for each variable, or a list of one pair for all; null is infinite. "
         "Left out, every variable is at least 0.",
     )
+    integrality: list[Annotated[int, Field(ge=0, le=1)]] | None = Field(
+        None, description="For each variable, or in a list of one for all: 1 if it must be whole, else 0."
+    )
 
     model_config = _example(form="scipy", c=[-3, -5], A_ub=[[1, 0], [3, 2]], b_ub=[4, 18], bounds=[[0, 10], [0, 6]])
 
@@ -181,11 +186,14 @@ class MatlabProblem(_Strict):
     beq: list[Number] | Absent = Field(None, description="The right-hand side of each equality.")
     lb: list[Bound] | Absent = Field(None, description="Left out, no variable has a lower bound: not even 0.")
     ub: list[Bound] | Absent = Field(None, description="Left out, no variable has an upper bound.")
+    intcon: list[Annotated[int, Field(ge=1)]] | Absent = Field(
+        None, description="As for `intlinprog`: the variables that must be whole, counted from 1."
+    )
 
     model_config = _example(form="matlab", f=[-3, -5], A=[[1, 0], [3, 2]], b=[4, 18], lb=[0, 0], ub=[10, 6])
 
 
 ProblemForm = Annotated[
     MatrixProblem | NamedProblem | ScipyProblem | MatlabProblem,
-    Field(discriminator="form", description="A linear program in one of four forms, which `form` names."),
+    Field(discriminator="form", description="A problem in one of four forms, which `form` names."),
 ]

@@ -68,10 +68,12 @@ class _Change(Incoming):
 
 
 class VariableChange(_Change):
-    """New bounds or a new cost for one variable."""
+    """New bounds, a new cost or new integrality for one variable."""
 
     cost: float = Field(default_factory=float)
     """Left out, it stays."""
+    integer: bool = Field(default_factory=bool)
+    """Whether it must be a whole number. Left out, it stays."""
 
 
 class ConstraintChange(_Change):

@@ -6,6 +6,7 @@ from halfspace.app.http.schemas.base import BasisStatus, Outgoing
 from halfspace.solver import solution
 
 Status = TypeAliasType("Status", solution.Status)
+Proof = TypeAliasType("Proof", solution.Proof)
 Side = TypeAliasType("Side", solution.Side)
 
 
@@ -33,9 +34,23 @@ class Verification(Outgoing):
     """The worst relative errors that an independent check against the submitted problem found."""
 
     passed: bool
+    proof: Proof | None
+    """What stands behind the verdict. `exact`: checked in rational arithmetic. `strict`: no unit of measure decides
+    anything. `tolerance`: it holds only within the options' tolerances. `search`: with integer variables, the point
+    is checked, but the bound comes from the search and is not independently proved. Null without a verdict."""
     primal_infeasibility: float | None
     dual_infeasibility: float | None
     gap: float | None
+
+
+class Exact(Outgoing):
+    """A proof in rational numbers, each as text such as `-406659/875`. It has the parts that the status calls for."""
+
+    objective: str | None
+    values: list[str] | None
+    duals: list[str] | None
+    farkas: list[str] | None
+    ray: list[str] | None
 
 
 class ConflictEntry(Outgoing):
@@ -81,6 +96,8 @@ class Timings(Outgoing):
     presolve: float
     solve: float
     postsolve: float
+    analysis: float
+    """What follows the verdict: an exact proof, a conflict or ranges."""
     total: float
 
 
@@ -91,6 +108,12 @@ class Solution(Outgoing):
     message: str
     """One sentence for a person."""
     objective: float | None
+    bound: float | None
+    """With integer variables: the search found that no point has a better objective than this."""
+    gap: float | None
+    """With integer variables: `|objective - bound| / |objective|`."""
+    nodes: int | None
+    """With integer variables: how many the search took."""
     algorithm: str
     """The one that answered."""
     iterations: int
@@ -102,6 +125,8 @@ class Solution(Outgoing):
     """If infeasible, the proof: a multiplier for each constraint."""
     ray: list[float] | None
     """If unbounded, an improving direction from the feasible point in `variables.values`."""
+    exact: Exact | None
+    """With the option `exact`, unless that ran out of time or memory."""
     conflict: Conflict | None
     ranging: Ranging | None
     presolve: PresolveSummary
@@ -117,6 +142,7 @@ class VariableRow(Outgoing):
     lower: float | None
     upper: float | None
     cost: float
+    integer: bool
     reduced_cost: float | None
     basis: BasisStatus | None
     cost_lower: float | None
