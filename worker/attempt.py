@@ -1,7 +1,7 @@
 """One attempt at a job, in a solver process.
 
-The solver has the main thread and never waits for the store. A heartbeat thread renews the lease, carries progress
-and the log out, and brings a request to stop back in.
+The solver has the main thread and never waits for the store. A heartbeat thread renews the lease, carries progress,
+the log and the best point out, and brings a request to stop back in.
 """
 
 import json
@@ -13,12 +13,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TypeVar
 
-from halfspace import solver
-from halfspace.solver import Options, Progress, Solution, SolverError
+from halfspace.solver import Options, Progress, Solution, SolverError, Start
+from halfspace.solver.arrays import Floats
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.pipeline import steps
 from halfspace.worker.codec import pack_solution, unpack_problem, unpack_start
 from halfspace.worker.errors import FormatVersionError, StoreFullError, StoreUnavailableError, UnknownJobError
 from halfspace.worker.job import Job
-from halfspace.worker.limits import blas_threads
+from halfspace.worker.limits import blas_threads, resident_at_rest
 from halfspace.worker.logs import logger
 from halfspace.worker.store import Report, Store
 
@@ -47,6 +49,7 @@ class Attempt:
         self._lock = threading.Lock()
         self._report = Report()
         self._next_event = 0.0
+        self._point: Floats | None = None
         self._cancelled = False
         self._abandoned = False
         self._must_return_by = math.inf
@@ -75,6 +78,7 @@ class Attempt:
             if self._abandoned:
                 raise _AbandonedError
             report = self._take_report()
+            report.progress = _last_progress(solution)
             if not self._insist(lambda: self._store.finish(self._job, report, solution, pack_solution(solution))):
                 raise _AbandonedError
         except (_AbandonedError, UnknownJobError):
@@ -93,13 +97,19 @@ class Attempt:
         return None
 
     def _solve(self) -> Solution:
+        memory_limit = resident_at_rest() + self._store.settings.job_memory
         bundle = self._insist(lambda: self._store.claimed_problem(self._job, self._first_chunk))
         problem, start = self._insist(lambda: (unpack_problem(bundle), unpack_start(bundle)))
         options = Options(**self._job.request.options)
+        monitor = Monitor(options.time_limit, options.iteration_limit, self._on_progress, self._on_log)
+        monitor.memory_limit, monitor.on_incumbent = memory_limit, self._on_incumbent
+        if self._job.attempts > 1 and (point := self._insist(lambda: self._store.best_point(self._job))) is not None:
+            monitor.log("Resuming from the best point of an earlier attempt")
+            start = Start(values=point)
         self._stop_within((options.time_limit or math.inf) + STOPPING_TIME)
         try:
             with blas_threads(min(options.threads, self._store.settings.max_threads)):
-                solution = solver.solve(problem, options, start=start, callback=self._on_progress, log=self._on_log)
+                solution = steps.solve_with_monitor(problem, options, start, monitor)
         finally:
             self._must_return_by = math.inf
         solution.warnings = list(dict.fromkeys([*self._job.request.warnings, *solution.warnings]))
@@ -107,7 +117,7 @@ class Attempt:
 
     def _on_progress(self, progress: Progress) -> bool:
         with self._lock:
-            self._report.progress = json.dumps(vars(progress), separators=(",", ":"), default=float)
+            self._report.progress = _encoded(progress)
             if progress.elapsed >= self._next_event:
                 self._next_event = progress.elapsed + max(EVENT_INTERVAL, EVENT_SHARE_OF_ELAPSED * progress.elapsed)
                 self._report.events.append(self._report.progress)
@@ -116,6 +126,18 @@ class Attempt:
     def _on_log(self, line: str) -> None:
         with self._lock:
             self._report.log.append(line[:LONGEST_LOG_LINE])
+
+    def _on_incumbent(self, values: Floats) -> None:
+        with self._lock:
+            self._point = values.copy()
+
+    def _keep_point(self) -> None:
+        """A point that cannot be stored now is tried again at the next beat."""
+        if (point := self._point) is not None:
+            with suppress(StoreUnavailableError):
+                self._store.keep_point(self._job, point)
+                with self._lock:
+                    self._point = None if self._point is point else self._point
 
     def _take_report(self) -> Report:
         with self._lock:
@@ -142,6 +164,7 @@ class Attempt:
                     self._hand_back()
                 if not self._abandoned:
                     self._renew()
+                    self._keep_point()
                 if time.monotonic() > self._must_return_by:
                     self._end_process()
 
@@ -160,6 +183,7 @@ class Attempt:
     def _hand_back(self) -> None:
         self._abandoned = True
         self._stop_within(STOPPING_TIME)
+        self._keep_point()
         # If the store is away, the lease runs out instead.
         with suppress(StoreUnavailableError):
             if self._store.hand_back(self._job):
@@ -175,3 +199,18 @@ class Attempt:
         with suppress(StoreUnavailableError):
             self._store.fail(self._job, self._take_report(), error, "cancelled" if self._cancelled else "failed")
         os._exit(1)
+
+
+def _encoded(progress: Progress) -> str:
+    return json.dumps(vars(progress), separators=(",", ":"), default=float)
+
+
+def _last_progress(solution: Solution) -> str:
+    objective, bound, gap = (
+        number if number is not None and math.isfinite(number) else None
+        for number in (solution.objective, solution.bound, solution.gap)
+    )
+    elapsed = solution.timings.total
+    return _encoded(
+        Progress("finished", solution.iterations, objective, None, None, elapsed, bound, gap, solution.nodes)
+    )

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from halfspace.worker.errors import FormatVersionError
 
-VERSION = 1
+VERSION = 2
 # A multiple of 8 that, with the store's own overhead, just fits an allocation of 64 KiB.
 CHUNK_BYTES = 2**16 - 64
 # How many chunks one command carries. The store serves nobody else meanwhile.
@@ -67,7 +67,7 @@ class Bundle:
         self._fetch = fetch
         self._kept = {0: first or fetch([0])[0]}
         magic, version, length = _PREAMBLE.unpack_from(self._kept[0])
-        if (magic, version) != (_MAGIC, VERSION):
+        if magic != _MAGIC or not 1 <= version <= VERSION:
             raise FormatVersionError(f"The job's data has format {version}, which this server cannot read.")
         self._body = _PREAMBLE.size + length
         header = json.loads(self._read(_PREAMBLE.size, self._body))

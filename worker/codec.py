@@ -11,6 +11,7 @@ from halfspace.solver.problem import Problem
 from halfspace.solver.solution import (
     Conflict,
     ConflictEntry,
+    Exact,
     PresolveSummary,
     Ranging,
     Solution,
@@ -25,7 +26,8 @@ _NAMES = ("variable_names", "constraint_names")
 _START = tuple(field.name for field in fields(Start))
 _RANGES = tuple(field.name for field in fields(Ranging))
 _VECTORS = ("values", "reduced_costs", "variable_basis", "activities", "duals", "constraint_basis", "farkas", "ray")
-_SCALARS = ("status", "message", "objective", "algorithm", "iterations", "warnings")
+_SCALARS = ("status", "message", "objective", "algorithm", "iterations", "warnings", "bound", "gap", "nodes")
+_EXACT_VECTORS = ("values", "duals", "farkas", "ray")
 # A value or a dual this small is rounding error, and a table of nonzeros leaves it out.
 NEGLIGIBLE = 1e-11
 
@@ -43,6 +45,7 @@ def pack_problem(problem: Problem, start: Start | None = None) -> Iterator[bytes
         if getattr(problem, field) is not None:
             arrays |= name_arrays(field, getattr(problem, field))
     arrays |= {field: getattr(problem, field) for field in ("objective", *_BOUNDS)}
+    arrays["variable_integer"] = problem.variable_integer if problem.integers else None
     matrix = problem.matrix
     arrays |= {"matrix.start": matrix.indptr, "matrix.index": matrix.indices, "matrix.value": matrix.data}
     if start is not None:
@@ -64,6 +67,7 @@ def unpack_problem(bundle: Bundle) -> Problem:
         constraint_upper=bounds["constraint_upper"],
         variable_lower=bounds["variable_lower"],
         variable_upper=bounds["variable_upper"],
+        variable_integer=bundle.array("variable_integer") if "variable_integer" in bundle else False,
         sense=facts["sense"],
         objective_constant=facts["objective_constant"],
         variable_names=names.get("variable_names"),
@@ -96,6 +100,11 @@ def pack_solution(solution: Solution) -> Iterator[bytes]:
     for field, vector in (("nonzero_variables", solution.values), ("nonzero_constraints", solution.duals)):
         if vector is not None:
             arrays[field] = np.flatnonzero(np.abs(vector) > NEGLIGIBLE).astype(np.int32)
+    if (exact := solution.exact) is not None:
+        facts["exact"] = {"objective": exact.objective}
+        for field in _EXACT_VECTORS:
+            if getattr(exact, field) is not None:
+                arrays |= name_arrays(f"exact.{field}", getattr(exact, field))
     if solution.conflict is not None:
         arrays["conflict"] = np.frombuffer(json.dumps(solution.conflict, default=_plain).encode(), dtype=np.uint8)
     return pack(json.loads(json.dumps(facts, default=_plain)), arrays)
@@ -105,7 +114,7 @@ def unpack_solution(bundle: Bundle, *, vectors: bool = True) -> Solution:
     """Without `vectors`, nothing is read whose length is that of the problem."""
     facts = bundle.facts
     solution = Solution(
-        **{field: facts[field] for field in _SCALARS},
+        **{field: facts[field] for field in _SCALARS if field in facts},
         verification=Verification(**facts["verification"]),
         presolve=PresolveSummary(**facts["presolve"]),
         timings=Timings(**facts["timings"]),
@@ -115,6 +124,9 @@ def unpack_solution(bundle: Bundle, *, vectors: bool = True) -> Solution:
             setattr(solution, field, bundle.optional(field))
         if _RANGES[0] in bundle:
             solution.ranging = Ranging(*(bundle.array(field) for field in _RANGES))
+    if "exact" in facts:
+        stored = [field for field in _EXACT_VECTORS if vectors and f"exact.{field}" in bundle]
+        solution.exact = Exact(**facts["exact"], **{field: bundle.names(f"exact.{field}") for field in stored})
     if "conflict" in bundle:
         conflict = json.loads(bundle.array("conflict").tobytes())
         sides = ([ConflictEntry(**entry) for entry in conflict[side]] for side in ("constraints", "variables"))

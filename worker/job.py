@@ -11,7 +11,9 @@ State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
 Priority = Literal["high", "normal", "low"]
 
 FINAL_STATES = ("succeeded", "failed", "cancelled")
-RECORD_VERSION = 1
+RECORD_VERSION = 2
+# What a report of format 1 leaves out.
+_NO_SEARCH = dict.fromkeys(("bound", "gap", "nodes"))
 
 
 def new_job_id() -> str:
@@ -65,7 +67,7 @@ class Job:
     def from_reply(cls, reply: list[bytes]) -> Self:
         """Read the hash's fields and values, which alternate."""
         record = {field.decode(): value.decode() for field, value in zip(reply[::2], reply[1::2], strict=True)}
-        if int(record["version"]) != RECORD_VERSION:
+        if int(record["version"]) > RECORD_VERSION:
             raise FormatVersionError(f"The job's record has format {record['version']}, which this server cannot read.")
 
         def time(field: str) -> float | None:
@@ -81,7 +83,7 @@ class Job:
             started_at=time("started_at"),
             finished_at=time("finished_at"),
             expires_at=time("expires_at"),
-            progress=json.loads(record["progress"]) if "progress" in record else None,
+            progress=_NO_SEARCH | json.loads(record["progress"]) if "progress" in record else None,
             status=record.get("status"),
             objective=float(record["objective"]) if "objective" in record else None,
             error=record.get("error"),

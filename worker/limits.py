@@ -3,6 +3,7 @@
 import resource
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
@@ -18,6 +19,20 @@ def limit_memory(limit: int) -> None:
         _, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
         if ceiling == resource.RLIM_INFINITY or allowed < ceiling:
             resource.setrlimit(resource.RLIMIT_DATA, (allowed, ceiling))
+
+
+def resident_memory() -> int:
+    """The bytes that this process holds, or 0 where the system does not say."""
+    try:
+        return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize()
+    except OSError:
+        return 0
+
+
+@cache
+def resident_at_rest() -> int:
+    """What the process held when it first asked, before any job. A job's allowance comes on top."""
+    return resident_memory()
 
 
 def processor_ticks(pid: int) -> int:

@@ -15,8 +15,9 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from halfspace.solver.arrays import Floats
 from halfspace.solver.solution import Solution
-from halfspace.worker.bundle import CHUNKS_PER_COMMAND, Bundle
+from halfspace.worker.bundle import CHUNKS_PER_COMMAND, Bundle, pack
 from halfspace.worker.errors import (
     KeyReusedError,
     QueueFullError,
@@ -174,6 +175,16 @@ class Store:
     def vouch(self, job_id: str, message: str) -> None:
         """Renew the lease of the attempt that this message started, on its behalf."""
         self._call(self._change, "vouch", id=job_id, message=message)
+
+    def keep_point(self, job: Job, values: Floats) -> None:
+        """Store the best point of an integer search, for a later attempt to start from."""
+        with self._staged(_key("point", job.id, str(job.attempts)), pack({}, {"values": values})) as (staged, rest):
+            self._call(self._change, "keep_point", *rest, staged=staged, id=job.id, attempt=job.attempts)
+
+    def best_point(self, job: Job) -> Floats | None:
+        with suppress(UnknownJobError):
+            return Bundle(partial(self._chunks, _key("point", job.id))).array("values")
+        return None
 
     def finish(self, job: Job, report: Report, solution: Solution, chunks: Iterable[bytes]) -> bool:
         """End the job with its solution. False if this attempt is no longer the current one."""

@@ -118,6 +118,7 @@ local function conclude(job, state, error)
     write_log(job, {error})
   end
   call('ZADD', key('expiry'), expiry, job.id)
+  call('UNLINK', key('point', job.id))
   enter_state(job, state)
   count('finished', state, call('HGET', job.key, 'status') or 'none')
 end
@@ -146,6 +147,7 @@ local function remove(job)
   leave_state(job)
   call('ZREM', key('jobs', job.tenant), job.id)
   call('ZREM', key('expiry'), job.id)
+  call('UNLINK', key('point', job.id))
   call('UNLINK', job.key, key('problem', job.id), key('solution', job.id), key('events', job.id), key('log', job.id))
   call('PUBLISH', key('changes'), 'end ' .. job.id)
 end
@@ -261,6 +263,11 @@ function operations.vouch()
   if job and job.state == 'running' and job.message == given.message and not job.cancelling then
     call('ZADD', key('leases'), whole(now + given.lease), job.id)
   end
+end
+
+function operations.keep_point()
+  local staging = key('point', given.id, given.attempt)
+  if current() and complete(staging) then call('RENAME', staging, key('point', given.id)) end
 end
 
 function operations.finish()

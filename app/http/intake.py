@@ -15,6 +15,7 @@ from halfspace.app.http.schemas import requests
 from halfspace.app.http.wire import to_json
 from halfspace.solver import LimitError, ModelError, Options, OptionsError, Problem, Start
 from halfspace.solver.arrays import BASIS_NAMES, Codes
+from halfspace.solver.core.admission import check_options, needs_search
 from halfspace.solver.core.starts import check_start
 from halfspace.solver.formats import Limits, parse_json, problem_from_json, read
 from halfspace.solver.revisions.changes import apply_changes
@@ -26,6 +27,12 @@ from halfspace.worker.store import Store
 # The record is read at every poll, and must stay small.
 MOST_WARNINGS, LONGEST_WARNING = 50, 500
 _OPTIONS = tuple(option.name for option in fields(Options))
+# At these values a parameter stays out of a request's fingerprint, so that keys of format 1 still match.
+_UNSPOKEN = {
+    option.name: option.default
+    for option in fields(Options)
+    if option.name in ("exact", "relative_gap", "absolute_gap", "node_limit", "fixed_duals")
+}
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -96,6 +103,7 @@ def read_json(store: Store, submission: Submission, content: bytes, limits: Limi
     options, warnings = _options(_given(request.options), store.settings, in_body=True)
     with _refusing("/problem"):
         problem = problem_from_json(request.problem, limits)
+    _admit(problem, options, in_body=True)
     start = _start(request.start, problem) if request.start else None
     return Draft(
         problem=problem, options=options, warnings=warnings, name=request.name, priority=request.priority, start=start
@@ -108,6 +116,7 @@ def read_file(store: Store, submission: Submission, content: bytes, limits: Limi
     options, warnings = _options(given, store.settings, in_body=False)
     with _refusing():
         problem = read(content, relax_integrality=options.relax_integrality, limits=limits)
+    _admit(problem, options, in_body=False)
     return Draft(problem=problem, options=options, warnings=warnings, name=name, priority=priority)
 
 
@@ -115,10 +124,11 @@ def read_revision(store: Store, submission: Submission, content: bytes, limits: 
     parent = submission.parent
     assert parent is not None
     request = _validated(requests.RevisionRequest, content, limits)
-    variable_basis = constraint_basis = None
+    variable_basis = constraint_basis = values = None
     if parent.status is not None:
         solution = store.solution(parent)
         variable_basis, constraint_basis = solution.optional("variable_basis"), solution.optional("constraint_basis")
+        values = solution.optional("values") if solution.facts.get("nodes") is not None else None
     original = unpack_problem(store.problem(parent))
     with _refusing("/changes"):
         problem, start = apply_changes(original, request.changes, variable_basis, constraint_basis)  # type: ignore[arg-type]
@@ -128,7 +138,11 @@ def read_revision(store: Store, submission: Submission, content: bytes, limits: 
     # With a basis, `auto` takes the simplex method that suits the change, whichever method solved the parent.
     inherited = parent.request.options | ({"algorithm": "auto"} if start else {})
     options, warnings = _options(inherited | _given(request.options), store.settings, in_body=True)
-    if options.algorithm in ("interior-point", "active-set"):
+    _admit(problem, options, in_body=True)
+    if needs_search(problem, options):
+        added = problem.variables - original.variables
+        start = None if values is None else Start(values=np.pad(values, (0, added), constant_values=np.nan))
+    elif options.algorithm in ("interior-point", "active-set"):
         start = None
     name = parent.request.name if request.name is None else request.name
     priority = request.priority or parent.request.priority
@@ -147,7 +161,8 @@ def _idempotency(reader: Reader, submission: Submission, content: bytes) -> Idem
     if submission.idempotency_key is None:
         return None
     parent_id = submission.parent.id if submission.parent else None
-    digest = hashlib.sha256(to_json([reader.__name__, parent_id, sorted(submission.parameters.items())]))
+    parameters = sorted(pair for pair in submission.parameters.items() if pair not in _UNSPOKEN.items())
+    digest = hashlib.sha256(to_json([reader.__name__, parent_id, parameters]))
     digest.update(content)
     return Idempotency(submission.idempotency_key, digest.hexdigest())
 
@@ -173,8 +188,19 @@ def _options(given: dict[str, Any], settings: Settings, *, in_body: bool) -> tup
         if given.get(option, 0) > cap:
             given[option] = cap
             warnings.append(f"{option} was lowered to {cap:g}, the most that this server allows")
-    try:
+    with _refusing_options(in_body=in_body):
         return Options(**given), warnings
+
+
+def _admit(problem: Problem, options: Options, *, in_body: bool) -> None:
+    with _refusing_options(in_body=in_body):
+        check_options(problem, options)
+
+
+@contextmanager
+def _refusing_options(*, in_body: bool) -> Iterator[None]:
+    try:
+        yield
     except OptionsError as error:
         place = {"pointer": f"/options/{error.option}"} if in_body else {"parameter": error.option}
         raise invalid({"detail": error.detail} | place) from None

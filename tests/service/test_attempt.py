@@ -3,19 +3,21 @@
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
-from halfspace import solver
+from halfspace.solver import Problem
+from halfspace.solver.pipeline import steps
 from halfspace.worker.attempt import Attempt
 from tests.servers import environment, eventually
 from tests.service.test_store import add
 
 HANGING = """
 import sys, time
-from halfspace import solver
+from halfspace.solver.pipeline import steps
 from halfspace.worker import attempt, settings, store
 
-solver.solve = lambda *arguments, **keywords: time.sleep(600)
+steps.solve_with_monitor = lambda *arguments, **keywords: time.sleep(600)
 attempt.STOPPING_TIME = 0.1
 jobs = store.Store(settings.Settings())
 attempt.Attempt(jobs, *jobs.claim(sys.argv[1], "message"), shutting_down=bool).run()
@@ -23,10 +25,10 @@ attempt.Attempt(jobs, *jobs.claim(sys.argv[1], "message"), shutting_down=bool).r
 
 SILENT = """
 import sys, time
-from halfspace import solver
+from halfspace.solver.pipeline import steps
 from halfspace.app.cli import main
 
-solve = solver.solve
+solve = steps.solve_with_monitor
 
 def solve_after_holding_the_lock(*arguments, **keywords):
     end = time.monotonic() + 7
@@ -36,7 +38,7 @@ def solve_after_holding_the_lock(*arguments, **keywords):
     sys.setswitchinterval(0.005)
     return solve(*arguments, **keywords)
 
-solver.solve = solve_after_holding_the_lock
+steps.solve_with_monitor = solve_after_holding_the_lock
 main(["worker", "--workers", "1"])
 """
 
@@ -48,11 +50,11 @@ def attempt(store, job):
 
 @pytest.mark.parametrize(("error", "words"), [(MemoryError(), "out of memory"), (KeyError("private"), "(KeyError)")])
 def test_an_exception_fails_the_job_at_once(store, monkeypatch, error, words):
-    def broken(*_, log, **__):
-        log("so far so good")
+    def broken(problem, options, start, monitor):
+        monitor.log("so far so good")
         raise error
 
-    monkeypatch.setattr(solver, "solve", broken)
+    monkeypatch.setattr(steps, "solve_with_monitor", broken)
     job = attempt(store, add(store))
     assert (job.state, job.attempts) == ("failed", 1)
     assert words in job.error
@@ -61,7 +63,7 @@ def test_an_exception_fails_the_job_at_once(store, monkeypatch, error, words):
 
 
 def test_a_solution_found_while_the_store_is_down_is_kept(store, redis_server, monkeypatch):
-    solve, finish = solver.solve, store.finish
+    solve, finish = steps.solve_with_monitor, store.finish
 
     def solve_as_the_store_dies(*arguments, **keywords):
         redis_server.stop()
@@ -74,7 +76,7 @@ def test_a_solution_found_while_the_store_is_down_is_kept(store, redis_server, m
             if redis_server.process.poll() is not None:
                 redis_server.start()
 
-    monkeypatch.setattr(solver, "solve", solve_as_the_store_dies)
+    monkeypatch.setattr(steps, "solve_with_monitor", solve_as_the_store_dies)
     monkeypatch.setattr(store, "finish", finish_then_restart)
     job = attempt(store, add(store))
     assert (job.state, job.status, job.attempts) == ("succeeded", "optimal", 1)
@@ -101,3 +103,20 @@ def test_a_solver_that_holds_the_interpreter_lock_keeps_its_lease(store, redis_s
             worker.terminate()
     job = store.job(job.id, job.tenant)
     assert (job.state, job.attempts) == ("succeeded", 1)
+
+
+@pytest.mark.parametrize("variables", [1, 100_000])
+def test_the_next_attempt_starts_from_the_best_point(store, monkeypatch, variables):
+    job, starts = add(store, Problem(np.ones(variables), variable_integer=True)), []
+
+    def interrupted(problem, options, start, monitor):
+        starts.append(start)
+        assert monitor.memory_limit > store.settings.job_memory
+        monitor.on_incumbent(np.full(variables, 9.0 - len(starts)))
+        raise SystemExit
+
+    monkeypatch.setattr(steps, "solve_with_monitor", interrupted)
+    for _ in range(3):
+        with pytest.raises(SystemExit):
+            attempt(store, job)
+    assert [start and set(start.values) for start in starts] == [None, {8.0}, {7.0}]

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 
 from halfspace.app.http.tables import Selection, table_page
 from halfspace.solver import Problem, Solution, Start
+from halfspace.solver.solution import Exact, Timings, Verification
 from halfspace.worker import bundle as bundles
 from halfspace.worker.codec import pack_problem, pack_solution, unpack_problem, unpack_solution, unpack_start
 from halfspace.worker.errors import FormatVersionError, StoreFullError, StoreUnavailableError, UnknownJobError
@@ -132,11 +133,27 @@ def test_a_problem_and_its_start_survive_packing():
     assert np.array_equal(bundle.take("objective", picked), problem.objective[picked])
 
 
+def test_integers_and_proofs_survive_packing():
+    again = unpack_problem(opened(pack_problem(Problem([1.0, 2.0], variable_integer=[False, True]))))
+    assert again.variable_integer.tolist() == [False, True]
+    solution = Solution(
+        status="node_limit",
+        bound=1.5,
+        gap=0.25,
+        nodes=7,
+        exact=Exact(objective="-406659/875", values=["3", "1/10"], duals=[]),
+        verification=Verification(passed=True, proof="exact"),
+        timings=Timings(analysis=0.5),
+    )
+    assert unpack_solution(opened(pack_solution(solution))) == solution
+    assert unpack_solution(opened(pack_solution(solution)), vectors=False).exact == Exact(objective="-406659/875")
+
+
 def test_data_of_another_version_is_refused(store, raw):
     (chunk,) = pack_problem(Problem([1.0]))
     with pytest.raises(FormatVersionError):
-        opened([chunk[:4] + b"\x02" + chunk[5:]])
+        opened([chunk[:4] + b"\x03" + chunk[5:]])
     job = add(store)
-    raw.hset(f"halfspace:job:{job.id}", "version", 2)
+    raw.hset(f"halfspace:job:{job.id}", "version", 3)
     with pytest.raises(FormatVersionError):
         store.job(job.id, "tenant")

@@ -25,12 +25,19 @@ class Progress(Outgoing):
     """The solver's latest report. A measure is null in a phase that has none."""
 
     phase: str
+    """`finished` once the job has its solution."""
     iteration: int
     objective: float | None
     primal_infeasibility: float | None
     dual_infeasibility: float | None
     elapsed: float
     """Seconds since this attempt began."""
+    bound: float | None
+    """With integer variables: no point has a better objective than this."""
+    gap: float | None
+    """With integer variables: |objective - bound| / |objective|."""
+    nodes: int | None
+    """With integer variables: the nodes searched."""
 
 
 class Job(Outgoing):

@@ -27,10 +27,10 @@ ProblemFormat = TypeAliasType("ProblemFormat", Literal["json", "mps", "lp"])
 
 
 class Start(Incoming):
-    """A basis starts either simplex method, and values start active set. An earlier solution has all three."""
+    """A basis starts either simplex method, and values start active set or an integer search."""
 
-    values: Annotated[list[float], Field(fail_fast=True)] | None = None
-    """One for each variable."""
+    values: Annotated[list[float | None], Field(fail_fast=True)] | None = None
+    """One for each variable. With integer variables an entry may be null, and the solver completes the point."""
     variable_basis: Annotated[list[BasisStatus], Field(fail_fast=True)] | None = None
     """One for each variable."""
     constraint_basis: Annotated[list[BasisStatus], Field(fail_fast=True)] | None = None
