@@ -5,7 +5,6 @@ dense columns      the few long columns are kept, and pivoted on last
 augmented system   every column but the singletons is kept, and pivoted on wherever the ordering likes
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -17,6 +16,7 @@ from halfspace.solver.interior.memory import available_memory
 from halfspace.solver.interior.pattern import Pattern
 from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.linalg.ordering import analyse
+from halfspace.solver.linalg.strides import Stride, Strides
 from halfspace.solver.linalg.symbolic import Symbolic, affordable_edges
 
 Kind = Literal["normal equations", "dense columns", "augmented system"]
@@ -31,6 +31,8 @@ DENSE_SHARE = 0.25
 # Work, in the unit of `Symbolic.work`, of an iteration's passes over each nonzero and each column.
 NONZERO_COST = 10.0
 COLUMN_COST = 50.0
+# The same for each entry visited to find the graph.
+PATTERN_COST = 2.0
 # With more columns than rows, the augmented system gains only if the mean entry lies in a column at least this long.
 LONG_COLUMNS = 20.0
 # The work of ordering the augmented system for each nonzero. It is tried if that is under a few iterations' work.
@@ -57,9 +59,9 @@ class Formulation:
     work: float
 
 
-def choose(matrix: SparseMatrix, budget: float, poll: Callable[[], None]) -> Formulation | None:
+def choose(matrix: SparseMatrix, budget: float) -> Strides[Formulation | None]:
     """Return the cheapest formulation, or None if none comes near the budget of work or has a graph that fits."""
-    if _vector_work(matrix) > budget:
+    if vector_work(matrix) > budget:
         return None
     lengths = np.diff(matrix.arrays[0])
     by_row = matrix.transposed()
@@ -69,26 +71,24 @@ def choose(matrix: SparseMatrix, budget: float, poll: Callable[[], None]) -> For
     long = products >= LONG_COLUMNS * matrix.nonzeros
     wide = np.count_nonzero(lengths > 1) > matrix.rows
     if wide and not long:
-        return _formulate(kind, matrix, by_row, dense, budget, poll)
+        return (yield from _formulate(kind, matrix, by_row, dense, budget))
     # The one that is cheaper to order goes first, and its work bounds the other's ordering.
     ordering_cost = AUGMENTED_ORDERING_COST * matrix.nonzeros
     if ordering_cost > AUGMENTED_PAYBACK * budget:
-        return _formulate(kind, matrix, by_row, dense, budget, poll)
+        return (yield from _formulate(kind, matrix, by_row, dense, budget))
     if products > ordering_cost or (long and not wide):
-        whole = augmented(matrix, budget, poll, by_row)
-        normal = _formulate(kind, matrix, by_row, dense, whole.work / AUGMENTED_GAIN if whole else budget, poll)
+        whole = yield from augmented(matrix, budget, by_row)
+        normal = yield from _formulate(kind, matrix, by_row, dense, whole.work / AUGMENTED_GAIN if whole else budget)
     else:
-        whole, normal = None, _formulate(kind, matrix, by_row, dense, budget, poll)
+        whole, normal = None, (yield from _formulate(kind, matrix, by_row, dense, budget))
         if normal is None or ordering_cost < AUGMENTED_PAYBACK * normal.work:
-            whole = augmented(matrix, AUGMENTED_GAIN * normal.work if normal else budget, poll, by_row)
+            whole = yield from augmented(matrix, AUGMENTED_GAIN * normal.work if normal else budget, by_row)
     return whole if normal is None or (whole and whole.work < AUGMENTED_GAIN * normal.work) else normal
 
 
-def augmented(
-    matrix: SparseMatrix, budget: float, poll: Callable[[], None], by_row: SparseMatrix | None = None
-) -> Formulation | None:
+def augmented(matrix: SparseMatrix, budget: float, by_row: SparseMatrix | None = None) -> Strides[Formulation | None]:
     kept = np.flatnonzero(np.diff(matrix.arrays[0]) > 1).astype(np.int32)
-    return _formulate("augmented system", matrix, by_row or matrix.transposed(), kept, budget, poll)
+    return (yield from _formulate("augmented system", matrix, by_row or matrix.transposed(), kept, budget))
 
 
 def require_memory(formulation: Formulation | None) -> Formulation:
@@ -103,7 +103,8 @@ def require_memory(formulation: Formulation | None) -> Formulation:
     )
 
 
-def _vector_work(matrix: SparseMatrix) -> float:
+def vector_work(matrix: SparseMatrix) -> float:
+    """The part of an iteration's work that does not depend on the factor."""
     return NONZERO_COST * matrix.nonzeros + COLUMN_COST * matrix.columns
 
 
@@ -135,20 +136,24 @@ def _dense_columns(lengths: Indices, rows: int) -> Indices:
 
 
 def _formulate(
-    kind: Kind, matrix: SparseMatrix, by_row: SparseMatrix, kept: Indices, budget: float, poll: Callable[[], None]
-) -> Formulation | None:
+    kind: Kind, matrix: SparseMatrix, by_row: SparseMatrix, kept: Indices, budget: float
+) -> Strides[Formulation | None]:
     lengths = np.diff(matrix.arrays[0])
     products = _products(lengths, kept)
-    work = _vector_work(matrix) * (AUGMENTED_PASSES if kind == "augmented system" else 1.0) + 0.5 * products
+    work = vector_work(matrix) * (AUGMENTED_PASSES if kind == "augmented system" else 1.0) + 0.5 * products
     lengths[kept] = 0
     most_edges = min(affordable_edges(budget - work, int(lengths.max(initial=0))), MOST_EDGES)
     if most_edges < 0.0:
         return None
     if EDGE_BYTES * min(products, matrix.rows**2) > SURELY_AVAILABLE:
         most_edges = min(most_edges, available_memory() / EDGE_BYTES)
-    graph = Pattern(matrix, by_row, kept).build(most_edges, poll)
-    if graph is None:
-        return None
+    pattern = Pattern(matrix, by_row, kept, most_edges)
+    complete = False
+    while not complete:
+        complete = pattern.advance()
+        yield Stride(PATTERN_COST * pattern.effort, pattern.edges / affordable_edges(1.0, 0))
+        if pattern.edges > most_edges:
+            return None
     movable = matrix.rows + (len(kept) if kind == "augmented system" else 0)
-    symbolic = analyse(*graph, movable, budget - work, poll)
+    symbolic = yield from analyse(*pattern.graph(), movable, budget - work)
     return Formulation(kind, kept, symbolic, work + symbolic.work) if symbolic else None

@@ -14,6 +14,7 @@ from halfspace.solver.interior.standard_form import StandardForm
 from halfspace.solver.interior.step import Stepper
 from halfspace.solver.interior.system import NewtonSystem
 from halfspace.solver.interior.watch import Watch
+from halfspace.solver.linalg.strides import Stride, Strides, T, finish
 from halfspace.solver.options import Options
 from halfspace.solver.solution import Status
 
@@ -40,13 +41,13 @@ UNDECIDED_SHARE = 0.04
 
 
 class _StoppedError(Exception):
-    """Unwinds from a poll deep inside an ordering or a factorisation."""
+    """Unwinds from a poll deep inside a factorisation."""
 
 
 class InteriorPoint:
     """`error` is the least sum of the relative residuals and the relative gap at any point so far.
 
-    `threads` share each factorisation. It may be changed at any time, and has no effect on the result.
+    `threads` share the work. It may be changed at any time, and has no effect on the result.
     """
 
     def __init__(self, model: Model, options: Options, monitor: Monitor) -> None:
@@ -69,20 +70,24 @@ class InteriorPoint:
         """
         if self.formulation is None:
             try:
-                self.formulation = formulation.choose(self._form.matrix, budget, self._poll)
+                self.formulation = finish(self._polled(formulation.choose(self._form.matrix, budget)))
             except _StoppedError:
                 return math.inf
         return self.formulation.work if self.formulation and self.formulation.work <= budget else math.inf
 
     def solve(self, tolerance: float | None = None) -> Result:
         """Iterate until the relative residuals and gap sum to less than `tolerance`. A later call goes on."""
+        return finish(self.strides(tolerance))
+
+    def strides(self, tolerance: float | None = None) -> Strides[Result]:
+        """`solve`, with a pause every few milliseconds of the ordering, and before each factorisation."""
         acceptable = tolerance
         if tolerance is None or acceptable is None:
             acceptable = min(self.options.feasibility_tolerance, self.options.optimality_tolerance)
             tolerance = TOLERANCE_SHARE * acceptable
         try:
-            self._stepper = self._stepper or self._start()
-            status = self._iterate(self._stepper, tolerance)
+            self._stepper = self._stepper or (yield from self._start())
+            status = yield from self._iterate(self._stepper, tolerance)
         except _StoppedError:
             status = self.monitor.stopped or "cancelled"
         if self._stepper is None:
@@ -113,12 +118,23 @@ class InteriorPoint:
         if stopped:
             raise _StoppedError
 
-    def _start(self) -> Stepper:
-        self._poll()
-        chosen = self.formulation or formulation.choose(self._form.matrix, math.inf, self._poll)
+    def _polled(self, strides: Strides[T]) -> Strides[T]:
+        while True:
+            self._poll()
+            try:
+                yield next(strides)
+            except StopIteration as end:
+                result: T = end.value
+                return result
+
+    def _start(self) -> Strides[Stepper]:
+        chosen = self.formulation or (yield from self._polled(formulation.choose(self._form.matrix, math.inf)))
         self.formulation = chosen = formulation.require_memory(chosen)
+        yield Stride(0.0)
+        self._poll()
         stepper = Stepper(self._form, self._system(chosen), self._correctors(chosen))
         stepper.start(self._poll)
+        yield Stride(chosen.work)
         return stepper
 
     def _system(self, chosen: Formulation) -> NewtonSystem:
@@ -135,7 +151,7 @@ class InteriorPoint:
         solve_work = chosen.symbolic.entries * 0.6 + 2.0 * matrix.nonzeros + 10.0 * matrix.columns + 1.0
         return min(max(int(chosen.work / solve_work / SOLVES_PER_CORRECTOR), FEWEST_CORRECTORS), MOST_CORRECTORS)
 
-    def _iterate(self, stepper: Stepper, tolerance: float) -> Status:
+    def _iterate(self, stepper: Stepper, tolerance: float) -> Strides[Status]:
         residuals = stepper.residuals
         watch = Watch(tolerance)
         while True:
@@ -156,6 +172,7 @@ class InteriorPoint:
             stepper.move()
             self.iterations += 1
             self.monitor.count(PHASE)
+            yield Stride(self.formulation.work if self.formulation else 0.0)
 
     def _find_direction(self, stepper: Stepper, tolerance: float) -> None:
         stepper.system.factor.threads = self.threads
@@ -175,7 +192,7 @@ class InteriorPoint:
             return False
         self._may_fall_back = False
         stepper.system.factor.release()
-        chosen = formulation.augmented(self._form.matrix, 10.0 * self.formulation.work, self._poll)
+        chosen = finish(self._polled(formulation.augmented(self._form.matrix, 10.0 * self.formulation.work)))
         if chosen is None:
             return False
         self.monitor.log("Interior point: the formula for dense columns left too large a residual")

@@ -2,16 +2,18 @@ cimport cython
 
 from halfspace.solver.linalg.matrix cimport SparseMatrix
 
-cdef long long POLL_EFFORT
+cdef long long STRIDE
 
 
 @cython.final
 cdef class Pattern:
+    cdef readonly long long edges, effort
+    cdef double most_edges
+    cdef int node
     cdef SparseMatrix matrix, by_row
     cdef int nodes
     cdef int[::1] kept, node_of, seen, start, neighbour
 
-    @cython.locals(node=int)
-    cpdef build(self, double most_edges, poll)
+    cpdef bint advance(self) except -1
     @cython.locals(effort=cython.longlong, used=int)
     cdef int _advance(self, int node) noexcept nogil

@@ -3,19 +3,19 @@
 Two rows are joined if they share an eliminated column, and a kept column is joined to its rows.
 """
 
-from collections.abc import Callable
-
 import cython
 import numpy as np
 
 from halfspace.solver.arrays import Indices
 from halfspace.solver.linalg.matrix import SparseMatrix
 
-POLL_EFFORT = 2_000_000
+STRIDE = 2_000_000
 
 
 class Pattern:
-    def __init__(self, matrix: SparseMatrix, by_row: SparseMatrix, kept: Indices) -> None:
+    """The caller gives up once `edges` passes `most_edges`."""
+
+    def __init__(self, matrix: SparseMatrix, by_row: SparseMatrix, kept: Indices, most_edges: float) -> None:
         self.matrix = matrix
         self.by_row = by_row
         self.kept = kept
@@ -24,32 +24,30 @@ class Pattern:
         for k in range(len(self.kept)):
             self.node_of[self.kept[k]] = matrix.rows + k
         self.seen = np.full(matrix.rows, -1, np.int32)
+        self.start = np.zeros(self.nodes + 1, np.int32)
+        self.neighbour = np.empty(4 * matrix.nonzeros + 2 * self.nodes, np.int32)
+        self.most_edges = most_edges
+        self.node = self.edges = self.effort = 0
 
-    def build(self, most_edges: float, poll: Callable[[], None]) -> tuple[Indices, Indices] | None:
-        """Return the starts and the neighbours, or None as soon as there are more than `most_edges` of those."""
-        starts = np.zeros(self.nodes + 1, np.int32)
-        neighbours = np.empty(4 * self.matrix.nonzeros + 2 * self.nodes, np.int32)
-        self.start = starts
-        node = 0
-        while True:
-            self.neighbour = neighbours
-            with cython.nogil:
-                node = self._advance(node)
-            used = self.start[node]
-            if used > most_edges:
-                return None
-            if node == self.nodes:
-                return starts, neighbours[:used]
-            poll()
-            if used > len(self.neighbour) - self.nodes:
-                larger = np.empty(int(min(2.0 * len(neighbours), most_edges + 2.0 * self.nodes)), np.int32)
-                larger[:used] = neighbours[:used]
-                neighbours = larger
+    def advance(self) -> bool:
+        """Go on for about `STRIDE` entries. Return whether the graph is complete. `edges` counts those so far."""
+        if self.edges > len(self.neighbour) - self.nodes:
+            larger = np.empty(int(min(2.0 * len(self.neighbour), self.most_edges + 2.0 * self.nodes)), np.int32)
+            larger[: self.edges] = np.asarray(self.neighbour)[: self.edges]
+            self.neighbour = larger
+        with cython.nogil:
+            self.node = self._advance(self.node)
+        self.edges = self.start[self.node]
+        return self.node == self.nodes
+
+    def graph(self) -> tuple[Indices, Indices]:
+        """The starts and the neighbours."""
+        return np.asarray(self.start), np.asarray(self.neighbour)[: self.edges]
 
     def _advance(self, node: int) -> int:
         effort = 0
         used = self.start[node]
-        while node < self.nodes and effort < POLL_EFFORT and used <= len(self.neighbour) - self.nodes:
+        while node < self.nodes and effort < STRIDE and used <= len(self.neighbour) - self.nodes:
             if node < self.matrix.rows:
                 self.seen[node] = node
                 for place in range(self.by_row.start[node], self.by_row.start[node + 1]):
@@ -72,4 +70,5 @@ class Pattern:
                     used += 1
             node += 1
             self.start[node] = used
+        self.effort = effort + used - self.edges
         return node

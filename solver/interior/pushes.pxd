@@ -15,7 +15,8 @@ cdef class Pushes:
     cdef SparseMatrix matrix, by_row
     cdef double[::1] lower, upper, value, multiplier
     cdef int[::1] basic
-    cdef double primal_slack, dual_slack, effort
+    cdef readonly double effort
+    cdef double primal_slack, dual_slack
     cdef SparseVector column, inverse_row, row
 
     cpdef int factorize(self) except -1 nogil

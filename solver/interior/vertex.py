@@ -13,6 +13,7 @@ from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior.partition import Matching, make_complementary
 from halfspace.solver.interior.pushes import Pushes
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.strides import Stride, Strides
 from halfspace.solver.options import Options
 from halfspace.solver.solution import Status
 
@@ -21,7 +22,7 @@ PHASE = "crossover"
 ROUNDS = 3
 
 
-def crossover(model: Model, result: Result, options: Options, monitor: Monitor) -> Result:
+def crossover(model: Model, result: Result, options: Options, monitor: Monitor) -> Strides[Result]:
     """Return `result` with a basis, its values and duals as the pushes left them; or without one, at a limit."""
     if result.values is None or result.duals is None or result.reduced_costs is None:
         raise ValueError("crossover needs values, duals and reduced costs")
@@ -43,9 +44,11 @@ def crossover(model: Model, result: Result, options: Options, monitor: Monitor) 
     position = np.asarray(pushes.position)
     for _ in range(ROUNDS):
         repairs = pushes.factorization.repairs
-        stopped = _push(pushes, _by_key((position >= 0) & (multiplier != 0.0), -np.abs(multiplier)), monitor)
+        stopped = yield from _push(pushes, _by_key((position >= 0) & (multiplier != 0.0), -np.abs(multiplier)), monitor)
         if not stopped:
-            stopped = _push(pushes, _by_key((position < 0) & (value > lower) & (value < upper), distance), monitor)
+            stopped = yield from _push(
+                pushes, _by_key((position < 0) & (value > lower) & (value < upper), distance), monitor
+            )
         if stopped:
             return Result(stopped, result.values, result.duals, result.reduced_costs)
         if pushes.factorization.repairs == repairs:
@@ -62,7 +65,7 @@ def _by_key(chosen: NDArray[np.bool], key: Floats) -> Indices:
     return variables[key[variables].argsort(kind="stable")].astype(np.int32)
 
 
-def _push(pushes: Pushes, variables: Indices, monitor: Monitor) -> Status | None:
+def _push(pushes: Pushes, variables: Indices, monitor: Monitor) -> Strides[Status | None]:
     done = 0
     while done < len(variables):
         if stopped := monitor.poll(PHASE):
@@ -71,6 +74,7 @@ def _push(pushes: Pushes, variables: Indices, monitor: Monitor) -> Status | None
             return "iteration_limit"
         done = pushes.run(variables, done, monitor.iterations_left)
         monitor.count(PHASE, pushes.pivots)
+        yield Stride(pushes.effort + pushes.factorization.work())
     return None
 
 

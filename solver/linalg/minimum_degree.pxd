@@ -11,7 +11,8 @@ cdef class MinimumDegree:
     cdef readonly double operations
     cdef double spent
     cdef int nodes, used, placed, lowest, remaining
-    cdef long long stamp, effort
+    cdef readonly long long effort
+    cdef long long stamp
     cdef int[::1] order, pool, begin, length, elements, weight, degree, key
     cdef int[::1] after, before, next_member, last_member, twins, bucket
     cdef long long[::1] outside

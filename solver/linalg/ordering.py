@@ -1,6 +1,5 @@
 """Choose the order of a sparse Cholesky factorisation: minimum degree, or nested dissection where that pays."""
 
-from collections.abc import Callable
 from contextlib import suppress
 
 import numpy as np
@@ -8,10 +7,12 @@ import pymetis
 
 from halfspace.solver.arrays import Indices
 from halfspace.solver.linalg.minimum_degree import MinimumDegree
+from halfspace.solver.linalg.strides import Stride, Strides
 from halfspace.solver.linalg.symbolic import Symbolic
 
-# Steps of an ordering between two polls.
-POLL_EFFORT = 500_000
+# Steps of minimum degree in a stride, and the work of each.
+STRIDE = 500_000
+DEGREE_STEP_COST = 5.0
 # The work of a multiply-add in a dense block: the least that one can come to, and the part that dissection saves.
 DENSE_COST = 0.04
 # METIS's work for each node and each edge, in the unit of `Symbolic.work`.
@@ -28,27 +29,25 @@ DISSECTION_MOST_DEGREE = 100
 HUB_DEGREE = 80
 
 
-def analyse(
-    start: Indices, neighbour: Indices, movable: int, budget: float, poll: Callable[[], None]
-) -> Symbolic | None:
+def analyse(start: Indices, neighbour: Indices, movable: int, budget: float) -> Strides[Symbolic | None]:
     """Order a symmetric graph without loops, the nodes from `movable` on last. None if the work passes `budget`.
 
-    An order that took a dissection is too dear to find again, and is returned even then. `poll` is called often, and
-    may raise to stop the work.
+    An order that took a dissection is too dear to find again, and is returned even then.
     """
     ordering = MinimumDegree(start, neighbour, movable)
-    while not ordering.advance(POLL_EFFORT):
-        poll()
+    while not ordering.advance(STRIDE):
+        yield Stride(DEGREE_STEP_COST * ordering.effort, DENSE_COST * ordering.operations)
         if DENSE_COST * ordering.operations > budget:
             return None
-    order = ordering.permutation
+    order, effort = ordering.permutation, ordering.effort
     del ordering
     best = Symbolic(start, neighbour, order)
+    yield Stride(DEGREE_STEP_COST * (effort + len(neighbour)), best.work / DISSECTION_BEST_GAIN)
     if best.work < DISSECTION_BEST_GAIN * budget and _worth_dissecting(movable, len(neighbour), best.operations):
-        poll()
         # Short of memory, METIS raises either of these. The order in hand will do.
         with suppress(MemoryError, RuntimeError):
             dissected = Symbolic(start, neighbour, nested_dissection(start, neighbour, movable))
+            yield Stride(DISSECTION_NODE_COST * movable + DISSECTION_EDGE_COST * len(neighbour))
             return dissected if dissected.work < best.work else best
     return best if best.work <= budget else None
 

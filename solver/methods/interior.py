@@ -1,14 +1,20 @@
 """Answers from the interior-point method: its own point, or the vertex that crossover and a clean-up make of it."""
 
+import math
 from dataclasses import replace
+from typing import Literal
 
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior import InteriorPoint, crossover
+from halfspace.solver.interior.formulation import vector_work
+from halfspace.solver.linalg.strides import Strides, finish
 from halfspace.solver.methods import Answer, Answers
 from halfspace.solver.methods.simplex import simplex_answers
 from halfspace.solver.options import Options
 from halfspace.solver.simplex import Simplex
+
+Stage = Literal["ordering", "iterating", "crossover", "done"]
 
 NAME = "interior-point"
 # Scaling and postsolve magnify errors, so a point that fails verification is pursued to these tolerances in turn.
@@ -18,46 +24,123 @@ TIGHTER_TOLERANCES = (1e-10, 1e-12)
 NEARLY_OPTIMAL = 1e-5
 # One with less error than this is still a better start for simplex than none.
 USEFUL_START = 1e-1
+# For forecasts: the iterations of a solve, those that a digit takes near its end, and crossover's share of the work.
+USUAL_ITERATIONS = 25.0
+ITERATIONS_PER_DIGIT = 2.5
+CROSSOVER_SHARE = 0.3
+
+
+class InteriorRun:
+    """Interior point and crossover, as work that can be paused. It costs nothing until it is advanced.
+
+    Work is counted in sparse multiply-adds, about a nanosecond each. `work` is what has been done, and `threads` may
+    be changed between calls. `advance` and `answers` raise TooLargeError if the factor would not fit in memory.
+    """
+
+    def __init__(self, model: Model, options: Options, monitor: Monitor, method: InteriorPoint | None = None) -> None:
+        self.model = model
+        self.options = options
+        self.monitor = monitor
+        self.threads = options.threads
+        self.work = 0.0
+        self.stage: Stage = "ordering"
+        self._method = method
+        self._factor_work = 0.0
+        self._result = Result("imprecise")
+        self._strides = self._run()
+
+    @property
+    def iteration_work(self) -> float:
+        """The work of one iteration. While the stage is `ordering` it is a lower estimate, which rises."""
+        if self._method and self._method.formulation:
+            return self._method.formulation.work
+        return vector_work(self.model.matrix) + self._factor_work
+
+    def remaining(self) -> float:
+        """The work expected from here to a vertex."""
+        if self.stage == "done":
+            return 0.0
+        done, error = (self._method.iterations, self._method.error) if self._method else (0, math.inf)
+        left = max(USUAL_ITERATIONS - done, done / 2)
+        if error < 1.0:
+            left = min(left, ITERATIONS_PER_DIGIT * math.log10(1.0 + error / NEARLY_OPTIMAL) + 2.0)
+        return left * self.iteration_work + (CROSSOVER_SHARE * self.work if self.stage == "crossover" else 0.0)
+
+    def advance(self, work: float) -> bool:
+        """Go on for about `work`; an iteration is never split. Return whether the stage is `done`."""
+        goal = self.work + work
+        while self.stage != "done":
+            if self._method:
+                self._method.threads = self.threads
+            stride = next(self._strides, None)
+            if stride is None:
+                self.stage = "done"
+                break
+            self.work += stride.work
+            self._factor_work = max(self._factor_work, stride.floor)
+            if self.stage == "ordering" and self._method and self._method.formulation:
+                self.stage = "iterating"
+                break
+            if self.work >= goal:
+                break
+        return self.stage == "done"
+
+    @property
+    def failed(self) -> bool:
+        """Whether it is done with no answer of its own, so that `answers` would hand over to simplex."""
+        return self.stage == "done" and self._result.status == "imprecise"
+
+    def answers(self) -> Answers:
+        """Run to the end, which for a vertex includes the clean-up."""
+        while not self.advance(math.inf):
+            pass
+        method, result = self._method, self._result
+        assert method is not None
+        if result.column_basis is not None:
+            yield from (Answer(NAME, answer.result) for answer in self._from_vertex(result, "clean-up"))
+            return
+        if result.status != "imprecise":
+            yield Answer(NAME, result)
+        if result.status == "optimal":
+            for tolerance in TIGHTER_TOLERANCES:
+                error = method.error
+                result = method.solve(tolerance)
+                if result.status not in ("optimal", "imprecise"):
+                    yield Answer(NAME, result)
+                elif method.error < error:
+                    yield Answer(NAME, replace(result, status="optimal"))
+        method.release()
+        self.monitor.warn(f"{NAME} reached no answer that it could prove, so simplex took over.")
+        if method.error < USEFUL_START and result.values is not None:
+            yield from self._from_vertex(finish(crossover(self.model, result, self.options, self.monitor)), None)
+        else:
+            yield from simplex_answers(Simplex(self.model, self.options, self.monitor), "dual", self.monitor)
+
+    def _run(self) -> Strides[None]:
+        method = self._method = self._method or InteriorPoint(self.model, self.options, self.monitor)
+        result = yield from method.strides()
+        for tolerance in TIGHTER_TOLERANCES:
+            if not (self.options.crossover and result.status == "optimal" and method.is_undecided()):
+                break
+            result = yield from method.strides(tolerance)
+        if result.status == "imprecise" and method.error < NEARLY_OPTIMAL:
+            result = replace(result, status="optimal")
+        if result.status == "optimal" and self.options.crossover:
+            self.stage = "crossover"
+            # The factor is often the largest thing in memory, and nothing from here on needs it.
+            method.release()
+            result = yield from crossover(self.model, result, self.options, self.monitor)
+        self._result = result
+
+    def _from_vertex(self, vertex: Result, phase: str | None) -> Answers:
+        if vertex.column_basis is None or vertex.row_basis is None:
+            yield Answer(NAME, vertex)
+            return
+        simplex = Simplex(self.model, self.options, self.monitor)
+        simplex.set_basis(vertex.column_basis, vertex.row_basis)
+        yield from simplex_answers(simplex, "auto", self.monitor, phase)
 
 
 def interior_answers(model: Model, options: Options, monitor: Monitor, method: InteriorPoint | None = None) -> Answers:
     """`method` is one for the same model and monitor, whose analysis is then not repeated."""
-    method = method or InteriorPoint(model, options, monitor)
-    result = method.solve()
-    for tolerance in TIGHTER_TOLERANCES:
-        if not (options.crossover and result.status == "optimal" and method.is_undecided()):
-            break
-        result = method.solve(tolerance)
-    if result.status not in ("optimal", "imprecise"):
-        yield Answer(NAME, result)
-    elif method.error < NEARLY_OPTIMAL and not options.crossover:
-        yield Answer(NAME, replace(result, status="optimal"))
-        for tolerance in TIGHTER_TOLERANCES:
-            error = method.error
-            result = method.solve(tolerance)
-            if result.status not in ("optimal", "imprecise"):
-                yield Answer(NAME, result)
-            elif method.error < error:
-                yield Answer(NAME, replace(result, status="optimal"))
-    error = method.error
-    # The factor is often the largest thing in memory, and nothing from here on needs it.
-    method.release()
-
-    if error < NEARLY_OPTIMAL and options.crossover and result.values is not None:
-        yield from (Answer(NAME, answer.result) for answer in _from_vertex(model, result, options, monitor, "clean-up"))
-        return
-    monitor.warn(f"{NAME} reached no answer that it could prove, so simplex took over.")
-    if error < USEFUL_START and result.values is not None:
-        yield from _from_vertex(model, result, options, monitor, None)
-    else:
-        yield from simplex_answers(Simplex(model, options, monitor), "dual", monitor)
-
-
-def _from_vertex(model: Model, point: Result, options: Options, monitor: Monitor, phase: str | None) -> Answers:
-    vertex = crossover(model, point, options, monitor)
-    if vertex.column_basis is None or vertex.row_basis is None:
-        yield Answer(NAME, vertex)
-        return
-    simplex = Simplex(model, options, monitor)
-    simplex.set_basis(vertex.column_basis, vertex.row_basis)
-    yield from simplex_answers(simplex, "auto", monitor, phase)
+    return InteriorRun(model, options, monitor, method).answers()

@@ -14,7 +14,9 @@ from halfspace.solver.errors import TooLargeError
 from halfspace.solver.interior import InteriorPoint, crossover, formulation, method
 from halfspace.solver.interior.memory import available_memory
 from halfspace.solver.interior.system import NewtonSystem
+from halfspace.solver.linalg.strides import finish
 from halfspace.solver.linear.scaling import Scaling
+from halfspace.solver.methods.interior import InteriorRun
 from halfspace.solver.simplex import Simplex
 from tests.oracle import judge, random_problem
 from tests.solver.claims import assert_farkas, assert_optimal_vertex, sparse
@@ -65,7 +67,7 @@ def test_small_problems_get_the_right_verdict_or_none_and_crossover_finds_a_vert
             converged += 1
             sign = 1 if problem.sense == "minimize" else -1
             assert sign * (model.cost @ result.values + model.constant) == pytest.approx(objective, abs=1e-5), seed
-            vertex = crossover(model, result, Options(), monitor)
+            vertex = finish(crossover(model, result, Options(), monitor))
             simplex = Simplex(model, Options(), monitor)
             assert simplex.set_basis(vertex.column_basis, vertex.row_basis) == 0, seed
             assert_optimal_vertex(model, simplex.solve("auto", "clean-up"))
@@ -78,8 +80,8 @@ def test_small_problems_get_the_right_verdict_or_none_and_crossover_finds_a_vert
 @pytest.mark.parametrize("kind", ["normal equations", "dense columns", "augmented system"])
 def test_every_formulation_solves_the_newton_equations(kind):
     model = Model.of(staircase(200, dense=0 if kind == "normal equations" else 3))
-    chosen = (formulation.augmented if kind == "augmented system" else formulation.choose)(
-        model.matrix, math.inf, carry_on
+    chosen = finish(
+        (formulation.augmented if kind == "augmented system" else formulation.choose)(model.matrix, math.inf)
     )
     assert chosen.kind == kind
     rng = np.random.default_rng(1)
@@ -154,6 +156,20 @@ def test_an_estimate_gives_up_beyond_its_budget():
     assert interior_point(staircase(300)).estimate(1.1 * work) == work < math.inf
 
 
+def test_a_run_in_short_strides_gives_the_answer_of_one_that_never_pauses():
+    model = replace(Model.of(staircase(100)), cost=np.zeros(200), column_upper=np.full(200, 3.0))
+    whole, paused = InteriorRun(model, Options(), Monitor()), InteriorRun(model, Options(), Monitor())
+    guess, stages = paused.iteration_work, []
+    while not paused.advance(1.0):
+        stages.append(paused.stage)
+        assert paused.remaining() > 0.0
+        assert paused.stage != "iterating" or paused.iteration_work > guess > 0.0
+    assert list(dict.fromkeys(stages)) == ["ordering", "iterating", "crossover"]
+    assert (paused.failed, paused.remaining()) == (False, 0.0)
+    assert np.array_equal(next(paused.answers()).result.values, next(whole.answers()).result.values)
+    assert paused.work == whole.work
+
+
 def test_limits_end_it_with_the_current_point():
     result = interior_point(staircase(100), monitor := Monitor(iteration_limit=3)).solve()
     assert (result.status, monitor.iterations_by_phase) == ("iteration_limit", {"interior-point": 3})
@@ -164,10 +180,10 @@ def test_limits_end_it_with_the_current_point():
 def test_crossover_pushes_from_the_middle_of_an_optimal_face_and_heeds_limits():
     model = replace(Model.of(staircase(100)), cost=np.zeros(200), column_upper=np.full(200, 3.0))
     point = InteriorPoint(model, Options(), Monitor()).solve()
-    vertex = crossover(model, point, Options(), monitor := Monitor())
+    vertex = finish(crossover(model, point, Options(), monitor := Monitor()))
     assert monitor.iterations_by_phase["crossover"] > 5
     assert_optimal_vertex(model, vertex)
-    stopped = crossover(model, point, Options(), monitor := Monitor(iteration_limit=2))
+    stopped = finish(crossover(model, point, Options(), monitor := Monitor(iteration_limit=2)))
     assert (stopped.status, stopped.column_basis, monitor.iterations) == ("iteration_limit", None, 2)
 
 
@@ -200,7 +216,7 @@ def test_netlib_converges_in_few_iterations_and_needs_little_clean_up(corpus):
         if name.split(".")[0] in ("fit1p", "fit2p", "israel", "seba"):
             assert interior.formulation.kind != "normal equations"
             assert interior.formulation.symbolic.entries < 0.4 * model.rows**2
-        vertex = crossover(model, point, Options(), monitor)
+        vertex = finish(crossover(model, point, Options(), monitor))
         simplex = Simplex(model, Options(), monitor)
         simplex.set_basis(vertex.column_basis, vertex.row_basis)
         assert simplex.solve("auto", "clean-up").status == "optimal"

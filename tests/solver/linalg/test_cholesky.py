@@ -5,6 +5,7 @@ import scipy.sparse as sp
 from halfspace.solver.linalg.cholesky import Cholesky
 from halfspace.solver.linalg.minimum_degree import MinimumDegree
 from halfspace.solver.linalg.ordering import analyse, nested_dissection
+from halfspace.solver.linalg.strides import finish
 from halfspace.solver.linalg.symbolic import Symbolic
 
 
@@ -40,7 +41,7 @@ def minimum_degree(start, neighbour, movable):
 
 def loaded(matrix, wide=True, noise=0.0):
     """Return a factor ready to factorize, and the matrix in its order."""
-    symbolic = analyse(*graph_of(matrix), matrix.shape[0], np.inf, carry_on)
+    symbolic = finish(analyse(*graph_of(matrix), matrix.shape[0], np.inf))
     factor = Cholesky(symbolic, wide)
     order = np.asarray(symbolic.order)
     permuted = sp.csc_array(matrix[order][:, order])
@@ -142,5 +143,5 @@ def test_nested_dissection_is_taken_where_it_gives_less_work():
     start, neighbour = graph_of(grid(28, 3))
     nodes = len(start) - 1
     by_degree = Symbolic(start, neighbour, minimum_degree(start, neighbour, nodes))
-    assert analyse(start, neighbour, nodes, np.inf, carry_on).work < 0.9 * by_degree.work
-    assert analyse(start, neighbour, nodes, 0.05 * by_degree.work, carry_on) is None
+    assert finish(analyse(start, neighbour, nodes, np.inf)).work < 0.9 * by_degree.work
+    assert finish(analyse(start, neighbour, nodes, 0.05 * by_degree.work)) is None
