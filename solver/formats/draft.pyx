@@ -73,15 +73,9 @@ cdef class Draft(Scanner):
         return 0
 
     cdef int make_integer(self, Span name, int column) except -1 nogil:
-        if not self.relax_integrality:
-            self.refuse(
-                name,
-                "{} is an integer variable, and only linear programs are solved; "
-                "set relax_integrality to solve the model with every variable continuous",
-            )
-        if not self.columns[column].flags & INTEGER:
-            self.columns[column].flags |= INTEGER
+        if self.relax_integrality and not self.columns[column].flags & INTEGER:
             self.warn(name, "the integer variable {} is relaxed, so its value may be fractional")
+        self.columns[column].flags |= INTEGER
         return 0
 
     cdef int check_sides(self, Span span, double lower, double upper) except -1 nogil:
@@ -124,6 +118,7 @@ cdef class Draft(Scanner):
                 constraint_upper=rows["upper"],
                 variable_lower=columns["lower"],
                 variable_upper=columns["upper"],
+                variable_integer=False if self.relax_integrality else columns["flags"] & INTEGER != 0,
                 sense="maximize" if self.maximize else "minimize",
                 objective_constant=self.constant,
                 variable_names=self.column_names.as_list(),

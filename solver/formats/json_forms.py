@@ -20,11 +20,11 @@ from halfspace.solver.problem import INFINITE_BOUND, LARGEST_INDEX, Problem
 FORMS = {
     "matrix": (
         *("form", "sense", "objective", "objective_constant", "matrix", "constraint_lower", "constraint_upper"),
-        *("variable_lower", "variable_upper", "variable_names", "constraint_names"),
+        *("variable_lower", "variable_upper", "variable_integer", "variable_names", "constraint_names"),
     ),
     "named": ("form", "sense", "objective_constant", "variables", "constraints"),
-    "scipy": ("form", "c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds"),
-    "matlab": ("form", "f", "A", "b", "Aeq", "beq", "lb", "ub"),
+    "scipy": ("form", "c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds", "integrality"),
+    "matlab": ("form", "f", "A", "b", "Aeq", "beq", "lb", "ub", "intcon"),
 }
 STORAGES = {
     "coordinate": ("format", "row", "column", "value", "index_base"),
@@ -37,7 +37,8 @@ REQUIRED = {"matrix": "objective", "named": "variables", "scipy": "c", "matlab":
 # More than any object of ours has, so an unknown field is always among those that are looked at.
 MOST_FIELDS = 32
 
-FINITE, LOWER, UPPER = 0, -1, 1
+FINITE, LOWER, UPPER, FLAG = 0, -1, 1, 2
+ROLES = {"lower": LOWER, "upper": UPPER, "integer": FLAG}
 
 Fields = dict[str, int]
 
@@ -120,9 +121,7 @@ class FormReader:
             if field in known:
                 continue
             detail = unknown_field(field, known)
-            if field in ("integrality", "intcon"):
-                detail = f"unknown field {field!r}: only linear programs are solved; leave it out for the relaxation"
-            elif form and field == "sense":
+            if form and field == "sense":
                 detail = f"the {form} form has no sense and always minimizes; negate the costs, or use the matrix form"
             elif form and (home := next((other for other in FORMS if field in FORMS[other]), None)):
                 detail = f"{field!r} belongs to the {home} form, but this is the {form} form; its fields are "
@@ -158,7 +157,7 @@ class FormReader:
             kind, _, part = field.partition("_")
             if kind not in ("variable", "constraint") or not self.given(fields, field):
                 continue
-            place, things, role = fields[field], f"{kind}s".encode(), LOWER if part == "lower" else UPPER
+            place, things, role = fields[field], f"{kind}s".encode(), ROLES.get(part, FINITE)
             if part != "names" and self.document.kind(place) != "a list":
                 arguments[field] = self.values.number(place, role)
                 continue
@@ -267,7 +266,12 @@ class FormReader:
             if len(lower) != 1:
                 self.check_length(fields["bounds"], len(lower), len(objective), f"c has {len(objective)}")
         bounds = np.broadcast_to(lower, len(objective)), np.broadcast_to(upper, len(objective))
-        return self.linprog(fields, FORMS["scipy"][2:6], objective, *bounds)
+        integer = np.zeros(1)
+        if self.filled(fields, "integrality"):
+            integer = self.vector(fields["integrality"], FLAG, b"variables")
+            if len(integer) != 1:
+                self.check_length(fields["integrality"], len(integer), len(objective), f"c has {len(objective)}")
+        return self.linprog(fields, FORMS["scipy"][2:6], objective, np.broadcast_to(integer, len(objective)), *bounds)
 
     def matlab_form(self, fields: Fields) -> Problem:
         objective = self.vector(fields["f"], FINITE, b"variables")
@@ -279,7 +283,11 @@ class FormReader:
             if self.filled(fields, field):
                 bounds[-1] = self.vector(fields[field], role, b"variables")
                 self.check_length(fields[field], len(bounds[-1]), len(objective), f"f has {len(objective)}")
-        return self.linprog(fields, FORMS["matlab"][2:6], objective, *bounds)
+        size = len(objective)
+        integer = np.zeros(size)
+        if self.filled(fields, "intcon"):
+            integer[self.values.indices(fields["intcon"], 1, size, self.dimension, b"variables", f"f has {size}")] = 1
+        return self.linprog(fields, FORMS["matlab"][2:6], objective, integer, *bounds)
 
     def width(self, fields: Fields) -> int:
         """Return the number of variables where f is empty, which to MATLAB asks for any feasible point."""
@@ -299,7 +307,9 @@ class FormReader:
                 return width
         return 0
 
-    def linprog(self, fields: Fields, names: tuple[str, ...], objective: Floats, *bounds: Floats) -> Problem:
+    def linprog(
+        self, fields: Fields, names: tuple[str, ...], objective: Floats, integer: Floats, *bounds: Floats
+    ) -> Problem:
         """Stack the inequalities on the equalities. `names` are those of A and b for each."""
         sides = []
         for matrix, side, role in ((names[0], names[1], UPPER), (names[2], names[3], FINITE)):
@@ -319,4 +329,5 @@ class FormReader:
             constraint_upper=np.concatenate(sides),
             variable_lower=bounds[0],
             variable_upper=bounds[1],
+            variable_integer=integer,
         )

@@ -11,6 +11,7 @@ from halfspace.solver.formats.json_document import Document
 from halfspace.solver.formats.json_forms import MOST_FIELDS, FormReader
 from halfspace.solver.formats.limits import DEFAULT_LIMITS, Limits
 from halfspace.solver.formats.magnitudes import magnitude_warnings
+from halfspace.solver.formats.relaxing import relaxed
 from halfspace.solver.formats.text import plain_outside_strings, to_utf8
 from halfspace.solver.problem import Problem
 
@@ -46,7 +47,7 @@ def parse_json(data: bytes, limits: Limits = DEFAULT_LIMITS) -> Any:
         raise type(error)(error.detail, pointer=error.pointer or "") from None
 
 
-def problem_from_json(value: Any, limits: Limits = DEFAULT_LIMITS) -> Problem:
+def problem_from_json(value: Any, limits: Limits = DEFAULT_LIMITS, *, relax_integrality: bool = False) -> Problem:
     """Return the problem in any of the four forms, from `parse_json`'s handle or from dicts, lists and arrays.
 
     An error's `pointer` is relative to the problem.
@@ -60,7 +61,7 @@ def problem_from_json(value: Any, limits: Limits = DEFAULT_LIMITS) -> Problem:
     except ModelError as error:
         raise type(error)(error.detail, pointer=(error.pointer or "").removeprefix(prefix)) from None
     problem.warnings = (*value.warnings, *problem.warnings, *magnitude_warnings(problem))
-    return problem
+    return relaxed(problem) if relax_integrality else problem
 
 
 def read_json(text: bytes, limits: Limits) -> Problem:

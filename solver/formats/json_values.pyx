@@ -9,7 +9,7 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, floor, isinf
 
-from halfspace.solver.formats.draft cimport Draft, widened
+from halfspace.solver.formats.draft cimport INTEGER, Draft, widened
 from halfspace.solver.formats.json_document cimport Document
 from halfspace.solver.formats.name_table cimport NameTable
 from halfspace.solver.formats.scanner cimport Span
@@ -17,13 +17,15 @@ from halfspace.solver.formats.scanner cimport Span
 from halfspace.solver.errors import ModelError
 from halfspace.solver.formats.hints import did_you_mean, quote, unknown_field
 
-# What a number is for: a cost or coefficient, or a bound, for which null is the infinity of its side.
+# What a number is for: a cost or coefficient, or a bound, for which null is the infinity of its side;
+# or to say whether a variable is integer.
 cdef enum:
     FINITE = 0
     LOWER = -1
     UPPER = 1
+    FLAG = 2
 
-VARIABLE_FIELDS = ("name", "cost", "lower", "upper")
+VARIABLE_FIELDS = ("name", "cost", "lower", "upper", "integer")
 CONSTRAINT_FIELDS = ("name", "terms", "lower", "upper")
 
 
@@ -61,6 +63,8 @@ cdef class Values(Draft):
         """Leave the number in `value`, and return the place of what follows it."""
         cdef Py_ssize_t end = self.document.read_number(place), word
         self.value = self.document.value
+        if role == FLAG:
+            return self.read_flag(place, end > place)
         if end == place:
             end = self.document.value_end(place)
             word = place + 1 + (self.text[place + 1] == c'-' or self.text[place + 1] == c'+')
@@ -78,6 +82,18 @@ cdef class Values(Draft):
         elif widened(self.value) == -role * INFINITY:
             self.check_sides(Span(place, end), self.value, self.value)
         return self.document.following(end)
+
+    cdef Py_ssize_t read_flag(self, Py_ssize_t place, bint is_number) except -1 nogil:
+        cdef Span given = Span(place, self.document.value_end(place))
+        if self.text[place] == c't' or self.text[place] == c'f':
+            self.value = self.text[place] == c't'
+        elif not is_number:
+            self.refuse_kind(place, "true or false")
+        elif self.value == 2.0 or self.value == 3.0:
+            self.refuse(given, "{} makes a variable semi-continuous, and only linear models are solved; give 0 or 1")
+        elif self.value != 0.0 and self.value != 1.0:
+            self.refuse(given, "must be true or false, or 1 or 0, not {}")
+        return self.document.following(given.end)
 
     def number(self, Py_ssize_t place, int role):
         self.read_value(place, role)
@@ -246,6 +262,9 @@ cdef class Values(Draft):
                     elif self.key_is("upper"):
                         place = self.read_value(place, UPPER)
                         self.columns[column].upper = self.value
+                    elif self.key_is("integer"):
+                        place = self.read_value(place, FLAG)
+                        self.columns[column].flags = INTEGER if self.value else 0
                     else:
                         with gil:
                             raise self.error(place, unknown_field(self.document.last_string(), VARIABLE_FIELDS))
@@ -303,8 +322,8 @@ cdef class Values(Draft):
 
 
 def out_of_range(value, base, size, reason):
-    hint = "; if indices count from 1, set index_base to 1" if base == 0 and value == size else ""
-    return f"the index {value:.15g} is out of range: {reason}, and index_base is {base}{hint}"
+    hint = "; if yours count from 1, set index_base to 1" if base == 0 and value == size else ""
+    return f"the index {value:.15g} is out of range: {reason}, and indices count from {base}{hint}"
 
 
 def unknown_variable(name, names):

@@ -60,7 +60,7 @@ cdef class LpReader(Tokens):
         while self.token.kind == KEYWORD and self.token.opens != END:
             keyword = self.token.span
             if self.token.opens == UNSUPPORTED:
-                self.refuse(keyword, "the section {} is not read, because only linear programs are solved")
+                self.refuse(keyword, "the section {} is not read, because only linear models are solved")
             if self.token.opens == OBJECTIVE and self.section != NO_SECTION:
                 self.refuse(keyword, "{} opens a second objective, and a model has one")
             if self.token.opens == CONSTRAINTS and self.section > BOUNDS:
@@ -156,7 +156,7 @@ cdef class LpReader(Tokens):
             self.advance()
             if self.token.kind == NUMBER and self.previous.kind == TIMES:
                 self.refuse(self.token.span, "write the coefficient {} before its variable")
-            self.refuse(self.previous.span, "a product of variables is quadratic, and only linear programs are solved")
+            self.refuse(self.previous.span, "a product of variables is quadratic, and only linear models are solved")
         return 0
 
     cdef int refuse_unjoined(self) except -1 nogil:
@@ -356,7 +356,7 @@ cdef class LpReader(Tokens):
     cdef int read_integer(self) except -1 nogil:
         cdef Span name = self.token.span
         if self.section == SEMI_CONTINUOUS:
-            self.refuse(name, "{} is a semi-continuous variable, and only linear programs are solved")
+            self.refuse(name, "{} is a semi-continuous variable, and only linear models are solved")
         if self.token.kind != NAME:
             self.refuse(name, "a section of integer variables holds only names, not {}")
         cdef int column = self.variable(name)

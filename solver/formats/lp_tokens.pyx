@@ -141,9 +141,9 @@ cdef class Tokens(Draft):
         cdef unsigned char letter = self.text[start], second = self.text[start + 1]
         cdef Span span = Span(start, start + 1)
         if letter == c'-' and second == c'>':
-            self.refuse(span, "-> makes an indicator constraint, and only linear programs are solved")
+            self.refuse(span, "-> makes an indicator constraint, and only linear models are solved")
         elif letter == c'[' or letter == c'^':
-            self.refuse(span, "{} belongs to a quadratic term, and only linear programs are solved")
+            self.refuse(span, "{} belongs to a quadratic term, and only linear models are solved")
         elif letter == c'+' or letter == c'-':
             self.token.kind = SIGN
             self.token.value = 1.0 if letter == c'+' else -1.0

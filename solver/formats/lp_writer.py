@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import compress
 from math import inf
 
 from halfspace.solver.formats.lp_reader import UPPER_SIDE
@@ -15,7 +16,7 @@ _FORBIDDEN = re.compile(r"[-+*^<>=:;/\\!\u00b7]|^,|,$")
 # A keyword, or a start that some reader takes for a number's.
 _MISTAKABLE = re.compile(
     r"(?i)[\d.¼½¾]|inf|nan|(?:(?:max|min)(?:imi[sz]e|imum)?|subject|such|s\.?t\.?|bounds?|free|end|gen|generals?"
-    r"|integers?|bin|binary|binaries|semis?|sos[12]?|pwl|pwlobj|lazy|user)$"
+    r"|int|integers?|bin|binary|binaries|semis?|sos[12]?|pwl|pwlobj|lazy|user)$"
 )
 
 
@@ -62,6 +63,9 @@ def lp_lines(problem: Problem) -> Iterator[str]:
             yield f" {number(lower) if lower > -inf else '-inf'} <= {name} <= {number(upper)}\n"
         elif lower:
             yield f" {name} >= {number(lower)}\n" if lower > -inf else f" {name} free\n"
+    if problem.integers:
+        yield "Generals\n"
+        yield from (f" {name}\n" for name in compress(columns, problem.variable_integer.tolist()))
     yield "End\n"
 
 

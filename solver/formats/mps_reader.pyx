@@ -13,7 +13,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs, isinf
 from libc.string cimport memcmp
 
-from halfspace.solver.formats.draft cimport HAS_LOWER, HAS_UPPER, INTEGER, Draft, widened
+from halfspace.solver.formats.draft cimport BINARY, HAS_LOWER, HAS_UPPER, INTEGER, Draft, widened
 from halfspace.solver.formats.name_table cimport NameTable
 from halfspace.solver.formats.scanner cimport Span, ends_line, is_blank, is_digit, lower_case
 
@@ -41,7 +41,7 @@ DECLARED = np.dtype(
 )
 SECTIONS = {
     "OBJSENSE": OBJSENSE, "OBJSENS": OBJSENSE, "OBJNAME": OBJNAME, "ROWS": ROWS, "COLUMNS": COLUMNS, "RHS": RHS,
-    "RANGES": RANGES, "BOUNDS": BOUNDS, "ENDATA": ENDATA, "NAME": NAME,
+    "RANGES": RANGES, "BOUNDS": BOUNDS, "ENDATA": ENDATA, "NAME": NAME, "LAZYCONS": ROWS,
 }
 NOT_LINEAR = {
     **dict.fromkeys(["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX"], "quadratic terms"),
@@ -167,7 +167,7 @@ cdef class MpsReader(Draft):
         if given.upper() in SECTIONS:
             return SECTIONS[given.upper()]
         if given.upper() in NOT_LINEAR:
-            detail = f"the section {given} holds {NOT_LINEAR[given.upper()]}, and only linear programs are solved"
+            detail = f"the section {given} holds {NOT_LINEAR[given.upper()]}, and only linear models are solved"
         else:
             hint = did_you_mean(given, SECTIONS) or "; if this line is data, indent it"
             detail = f"unknown section {quote(given)}{hint}"
@@ -283,15 +283,14 @@ cdef class MpsReader(Draft):
         cdef Py_ssize_t length = one.end - one.start
         return length == other.end - other.start and memcmp(&self.text[one.start], &self.text[other.start], length) == 0
 
-    cdef int refuse_unknown(self, Span name, bint is_row) except -1 nogil:
+    cdef int refuse_unknown(self, Span name) except -1 nogil:
         with gil:
-            raise self.unknown(name, is_row)
+            raise self.unknown(name)
 
-    cdef unknown(self, Span name, bint is_row):
+    cdef unknown(self, Span name):
         given = self.string(name)
-        kind, section = ("row", "ROWS") if is_row else ("column", "COLUMNS")
-        hint = did_you_mean(given, self.row_names if is_row else self.column_names)
-        return self.error(name.start, f"the {kind} {quote(given)} is not declared in {section}{hint}")
+        hint = did_you_mean(given, self.row_names)
+        return self.error(name.start, f"the row {quote(given)} is not declared in ROWS{hint}")
 
     cdef bint is_number(self, Span field) noexcept nogil:
         """Say whether the whole field is a number, and leave that in `value`."""
@@ -351,7 +350,7 @@ cdef class MpsReader(Draft):
             if self.column < 0:
                 self.refuse(name, "the first column has no name")
         elif self.column < 0 or not self.column_names.matches(self.column, &self.text[name.start], length):
-            self.column += 1
+            self.column = self.column_names.count
             if self.column_named(name) != self.column:
                 self.refuse(name, "the column {} resumes after another; keep a column's entries together")
             if self.in_marker:
@@ -375,7 +374,7 @@ cdef class MpsReader(Draft):
 
     cdef int read_marker(self, Span kind) except -1 nogil:
         if not self.spells(kind, "'intorg' 'intend'"):
-            self.refuse(kind, "the marker {} is neither INTORG nor INTEND, and only linear programs are solved")
+            self.refuse(kind, "the marker {} is neither INTORG nor INTEND, and only linear models are solved")
         self.in_marker = self.spells(kind, "'intorg'")
         return 0
 
@@ -393,7 +392,7 @@ cdef class MpsReader(Draft):
         """Return the row in this field, and leave the number of the next in `value`."""
         cdef int row = self.find_row(self.fields[first])
         if row < 0:
-            self.refuse_unknown(self.fields[first], True)
+            self.refuse_unknown(self.fields[first])
         self.read_number(self.fields[first + 1])
         return row
 
@@ -444,7 +443,7 @@ cdef class MpsReader(Draft):
         cdef int column, sides = HAS_LOWER | HAS_UPPER
         cdef double lower = -INFINITY, upper = INFINITY
         if self.spells(kind, "sc si"):
-            self.refuse(kind, "the bound {} makes a variable semi-continuous, and only linear programs are solved")
+            self.refuse(kind, "the bound {} makes a variable semi-continuous, and only linear models are solved")
         if not valued and not self.spells(kind, "fr mi pl bv"):
             self.refuse(kind, "a bound's type is LO, UP, FX, FR, MI, PL, BV, LI or UI, not {}")
         if not 2 + valued <= self.field_count <= 4:
@@ -456,13 +455,13 @@ cdef class MpsReader(Draft):
             elif self.find_column(self.fields[1]) < 0 and self.find_column(self.fields[2]) >= 0:
                 self.refuse(self.fields[2], "the bound on {} has no value")
         name, number = self.fields[1 + named], self.fields[self.field_count - 1]
-        column = self.find_column(name)
-        if column < 0:
-            self.refuse_unknown(name, False)
         if self.field_count == 3 + named:
             self.read_number(number)
         if not self.counts(self.fields[1] if named else Span(0, 0)):
             return 0
+        if self.find_column(name) < 0:
+            self.warn(name, "the column {} appears only in BOUNDS; check its spelling")
+        column = self.column_named(name)
         if self.spells(kind, "up ui pl"):
             sides = HAS_UPPER
         elif self.spells(kind, "lo li mi"):
@@ -473,15 +472,22 @@ cdef class MpsReader(Draft):
             lower, upper = 0.0, 1.0
         if self.spells(kind, "bv li ui"):
             self.make_integer(name, column)
-        if self.columns[column].flags & sides:
+        if self.columns[column].flags & sides and not self.narrows_binary(column, sides, lower, upper):
             self.refuse(name, "the column {} has a second bound on the same side")
-        self.columns[column].flags |= sides
+        self.columns[column].flags |= sides | (BINARY if self.spells(kind, "bv") else 0)
         if sides & HAS_LOWER:
             self.columns[column].lower = lower
         if sides & HAS_UPPER:
             self.columns[column].upper = upper
             self.columns[column].upper_place = name.start
         return self.check_sides(number, self.columns[column].lower, self.columns[column].upper)
+
+    cdef bint narrows_binary(self, int column, int sides, double lower, double upper) noexcept nogil:
+        if sides & HAS_LOWER and lower < self.columns[column].lower:
+            return False
+        if sides & HAS_UPPER and upper > self.columns[column].upper:
+            return False
+        return self.columns[column].flags & BINARY
 
     cdef int finish_rows(self) except -1 nogil:
         cdef int index, kind

@@ -11,7 +11,7 @@ from halfspace.solver.problem import Problem
 _HEADERS = frozenset(
     (
         *("NAME", "OBJSENSE", "OBJNAME", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA", "'MARKER'"),
-        *("QSECTION", "QMATRIX", "QUADOBJ", "QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS"),
+        *("QSECTION", "QMATRIX", "QUADOBJ", "QCMATRIX", "CSECTION", "SOS", "SETS", "INDICATORS", "LAZYCONS"),
     )
 )
 
@@ -37,7 +37,11 @@ def mps_lines(problem: Problem) -> Iterator[str]:
         yield f" {kind}  {name}\n"
     yield "COLUMNS\n"
     start = problem.matrix.indptr.tolist()
+    integer, in_marker = problem.variable_integer.tolist(), False
     for column, (name, cost) in enumerate(zip(columns, problem.objective.tolist(), strict=True)):
+        if integer[column] != in_marker:
+            in_marker = integer[column]
+            yield _marker("INTORG" if in_marker else "INTEND")
         entries = slice(start[column], start[column + 1])
         if cost or entries.start == entries.stop:
             yield _line("", name, objective, number(cost))
@@ -47,6 +51,8 @@ def mps_lines(problem: Problem) -> Iterator[str]:
             yield _line("", name, names[row], number(value))
             if row in second_row:
                 yield _line("", name, second_row[row], number(value))
+    if in_marker:
+        yield _marker("INTEND")
     yield "RHS\n"
     if problem.objective_constant:
         yield _line("", side_set, objective, number(-problem.objective_constant))
@@ -55,10 +61,10 @@ def mps_lines(problem: Problem) -> Iterator[str]:
         yield "RANGES\n"
         yield from (_line("", range_set, name, width) for name, _, _, width in rows if width)
     yield "BOUNDS\n"
-    for name, lower, upper in zip(
-        columns, problem.variable_lower.tolist(), problem.variable_upper.tolist(), strict=True
+    for name, lower, upper, whole in zip(
+        columns, problem.variable_lower.tolist(), problem.variable_upper.tolist(), integer, strict=True
     ):
-        yield from (_line(kind, bound_set, name, value) for kind, value in _bounds(lower, upper))
+        yield from (_line(kind, bound_set, name, value) for kind, value in _bounds(lower, upper, whole))
     yield "ENDATA\n"
 
 
@@ -69,6 +75,10 @@ def _repair(name: str) -> str:
 
 def _line(kind: str, first: str, second: str, value: str) -> str:
     return f" {kind:2} {first:8}  {second:8}  {value}".rstrip() + "\n"
+
+
+def _marker(kind: str) -> str:
+    return f"    MARKER    'MARKER'                 '{kind}'\n"
 
 
 def _row(lower: float, upper: float) -> tuple[str, float, str]:
@@ -86,7 +96,7 @@ def _row(lower: float, upper: float) -> tuple[str, float, str]:
     return kind, near, f"{Context(prec=60).subtract(Decimal(upper), Decimal(lower)):.24e}"
 
 
-def _bounds(lower: float, upper: float) -> Iterator[tuple[str, str]]:
+def _bounds(lower: float, upper: float, integer: bool) -> Iterator[tuple[str, str]]:
     if lower == upper:
         yield "FX", number(lower)
     elif lower == -inf and upper == inf:
@@ -98,3 +108,5 @@ def _bounds(lower: float, upper: float) -> Iterator[tuple[str, str]]:
             yield "LO", number(lower)
         if upper < inf:
             yield "UP", number(upper)
+        elif integer:  # which readers would otherwise bound by 1
+            yield "PL", ""

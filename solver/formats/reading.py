@@ -10,6 +10,7 @@ from halfspace.solver.formats.limits import DEFAULT_LIMITS, Limits
 from halfspace.solver.formats.lp_reader import read_lp
 from halfspace.solver.formats.magnitudes import magnitude_warnings
 from halfspace.solver.formats.mps_reader import read_mps
+from halfspace.solver.formats.relaxing import relaxed
 from halfspace.solver.formats.text import plain_operators, plain_signs, plain_text, to_utf8, without_fence
 from halfspace.solver.problem import Problem
 
@@ -32,7 +33,7 @@ def read(
         case "lp":
             problem = read_lp(plain_operators(plain), relax_integrality, limits)
     problem.warnings = (*warnings, *problem.warnings, *magnitude_warnings(problem))
-    return problem
+    return relaxed(problem) if relax_integrality else problem
 
 
 def _content(source: str | os.PathLike[str] | bytes, limits: Limits) -> bytes:

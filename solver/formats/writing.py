@@ -58,6 +58,8 @@ def _json_pieces(problem: Problem) -> Iterator[str]:
         for field in (f"{kind}_lower", f"{kind}_upper", f"{kind}_names"):
             if getattr(problem, field) is not None:
                 yield from _json_list(field, getattr(problem, field))
+    if problem.integers:
+        yield from _json_list("variable_integer", problem.variable_integer)
     yield "}\n"
 
 

@@ -1,8 +1,8 @@
 """A revision: a problem with some numbers changed and some entries added, and its parent's basis carried over.
 
-    {"variables":       [{name or index, lower?, upper?, cost?}],
+    {"variables":       [{name or index, lower?, upper?, cost?, integer?}],
      "constraints":     [{name or index, lower?, upper?, terms?}],
-     "add_variables":   [{name?, lower?, upper?, cost?}],
+     "add_variables":   [{name?, lower?, upper?, cost?, integer?}],
      "add_constraints": [{name?, lower?, upper?, terms?}]}
 
 A field that is left out stays as it is, and a bound of None is infinite. `terms` sets the coefficients that it
@@ -27,9 +27,9 @@ from halfspace.solver.solution import Start
 Entry = Mapping[str, Any]
 
 FIELDS = {
-    "variables": ("name", "index", "lower", "upper", "cost"),
+    "variables": ("name", "index", "lower", "upper", "cost", "integer"),
     "constraints": ("name", "index", "lower", "upper", "terms"),
-    "add_variables": ("name", "lower", "upper", "cost"),
+    "add_variables": ("name", "lower", "upper", "cost", "integer"),
     "add_constraints": ("name", "lower", "upper", "terms"),
 }
 # The search for a name like a mistyped one is slow, and is left out among more names than this.
@@ -54,7 +54,10 @@ def apply_changes(
     constraint_edits = constraints.edit(changes, default_lower=-math.inf)
 
     objective = np.concatenate([problem.objective, np.zeros(variables.size - problem.variables)])
+    integer = np.pad(problem.variable_integer, (0, variables.size - problem.variables))
     for column, entry, pointer in variable_edits:
+        if "integer" in entry:
+            integer[column] = _flag(entry["integer"], f"{pointer}/integer")
         if "cost" in entry:
             objective[column] = _finite(entry["cost"], f"{pointer}/cost")
 
@@ -74,6 +77,7 @@ def apply_changes(
         constraint_upper=constraints.upper,
         variable_lower=variables.lower,
         variable_upper=variables.upper,
+        variable_integer=integer,
         sense=problem.sense,
         objective_constant=problem.objective_constant,
         variable_names=variables.names,
@@ -204,6 +208,12 @@ def _finite(given: Any, pointer: str) -> float:
     if not math.isfinite(number):
         raise ModelError("must be a finite number", pointer=pointer)
     return number
+
+
+def _flag(given: Any, pointer: str) -> bool:
+    if not isinstance(given, Integral | np.bool_) or given not in (0, 1):
+        raise ModelError("must be true or false", pointer=pointer)
+    return bool(given)
 
 
 def _bound(given: Any, outward: float, pointer: str) -> float:

@@ -95,3 +95,12 @@ def test_a_cut_of_ten_percent_takes_few_of_the_cold_iterations(corpus):
         assert revision.verification.passed, path.name
         warm, cold = warm + revision.iterations, cold + solution.iterations
     assert 0 < warm <= 0.05 * cold
+
+
+def test_integrality_is_kept_changed_and_added():
+    problem = Problem([1, 1, 1], variable_integer=[True, True, False])
+    changes = {"variables": [{"index": 1, "integer": False}], "add_variables": [{"integer": True}, {}]}
+    assert apply_changes(problem, changes)[0].variable_integer.tolist() == [True, False, False, True, False]
+    assert problem.integers == 2
+    with pytest.raises(ModelError, match="/variables/0/integer: must be true or false"):
+        apply_changes(problem, {"variables": [{"index": 1, "integer": "no"}]})

@@ -12,6 +12,7 @@ def summary(problem):
         "matrix": problem.matrix.toarray().tolist(),
         "rows": list(zip(problem.constraint_lower.tolist(), problem.constraint_upper.tolist(), strict=True)),
         "bounds": list(zip(problem.variable_lower.tolist(), problem.variable_upper.tolist(), strict=True)),
+        "integer": problem.variable_integer.nonzero()[0].tolist(),
         "variables": [problem.variable_name(index) for index in range(problem.variables)],
         "constraints": [problem.constraint_name(index) for index in range(problem.constraints)],
     }

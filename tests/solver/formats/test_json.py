@@ -11,6 +11,7 @@ from halfspace.solver.formats import Limits, parse_json, problem_from_json
 from tests.solver.formats.common import numbers, part, refusal, summary
 
 EXPECTED = {
+    "integer": [],
     "sense": "minimize",
     "constant": 0,
     "cost": [-3, -5],
@@ -106,7 +107,10 @@ def test_each_form_has_its_own_defaults(value, expected):
         ({"c": [1], "a_ub": [[1]]}, "/a_ub", "did you mean 'A_ub'"),
         ({"c": [1], "bounds": None, "lb": [0]}, "/lb", "belongs to the matlab form"),
         ({"c": [1], "sense": "maximize"}, "/sense", "negate"),
-        ({"c": [1], "integrality": [1]}, "/integrality", "only linear programs"),
+        ({"c": [1], "integrality": [2]}, "/integrality/0", "semi-continuous"),
+        ({"c": [1, 1, 1], "integrality": [1, 0]}, "/integrality", "c has 3"),
+        ({"f": [1], "intcon": [0]}, "/intcon/0", "count from 1"),
+        ({"variables": [{"name": "x", "integer": "no"}]}, "/variables/0/integer", "true or false"),
         (matrix_form(sense="max"), "/sense", "maximize"),
         (matrix_form(objective=[1, None]), "/objective/1", "not null"),
         (matrix_form(objective=[1, True]), "/objective/1", "boolean"),
@@ -232,3 +236,24 @@ def test_a_problem_does_not_become_python_objects():
         tracemalloc.stop()
     with pytest.raises(LimitError):
         parse_json(b'{"options": [' + b"[]," * 200_000 + b"1]}", Limits(dimension=1000))
+
+
+@pytest.mark.parametrize(
+    ("value", "integer"),
+    [
+        ({"objective": [1, 2], "variable_integer": [False, True]}, [1]),
+        ({"objective": [1, 2], "variable_integer": True}, [0, 1]),
+        ({"variables": [{"name": "x", "integer": False}, {"name": "y", "integer": True}]}, [1]),
+        ({"c": [1, 2], "integrality": [1, 0]}, [0]),
+        ({"c": [1, 2], "integrality": 1}, [0, 1]),
+        ({"f": [1, 2], "intcon": 2}, [1]),
+        ({"f": [1, 2], "intcon": [2, 1]}, [0, 1]),
+    ],
+)
+def test_integers_in_every_form(value, integer):
+    assert summary(problem_from_json(value))["integer"] == integer
+    for problem in (
+        problem_from_json(value, relax_integrality=True),
+        read(json.dumps(value).encode(), relax_integrality=True),
+    ):
+        assert problem.integers == 0 and "is relaxed" in problem.warnings[0]

@@ -22,6 +22,7 @@ def test_a_whole_model():
         "matrix": [[1, 2], [1, -1], [0, 1]],
         "rows": [(-inf, 4), (1, 5), (2, 2)],
         "bounds": [(-inf, 3), (-inf, inf)],
+        "integer": [],
         "variables": ["x(1,2)", "y"],
         "constraints": ["a", "c1", "1c"],
     }
@@ -74,10 +75,11 @@ def test_only_a_true_upper_side_joins_the_row_above():
     assert summary(read(model(f"x + y >= 1\n x + 2 y <= 4 {mark}").encode()))["rows"] == [(1, inf), (-inf, 4)]
 
 
-def test_relaxed_integers():
+def test_integers():
     text = model(rest="Bounds\n y <= 7\nBinary\n x\nGeneral\n y")
-    assert refusal(text).line == 8
-    assert summary(read(text.encode(), relax_integrality=True))["bounds"] == [(0, 1), (0, 7)]
+    expected = {"bounds": [(0, 1), (0, 7)], "integer": [0, 1]}
+    assert part(read(text.encode()), expected) == expected
+    assert part(read(text.encode(), relax_integrality=True), expected) == expected | {"integer": []}
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ def test_a_whole_model():
         "matrix": [[1, 0], [2, 0], [0, -15]],
         "rows": [(3, 4), (0, inf), (2, 2)],
         "bounds": [(-inf, 8), (2, 2)],
+        "integer": [],
         "variables": ["x", "y"],
         "constraints": ["a", "b", "c"],
     }
@@ -71,6 +72,8 @@ def test_ranges_in_either_order(kind, width, sides):
         (" MI b x 5", (-inf, inf), False),
         (" UP one x 3\n LO two x 1\n FX x 2", (0, 3), True),
         (" BV b x", (0, 1), True),
+        (" BV b x\n FX b x 1", (1, 1), True),
+        (" BV b x\n UP b x 0", (0, 0), True),
         (" LI b x 2", (2, inf), True),
     ],
 )
@@ -90,6 +93,8 @@ def test_bounds(lines, bounds, warns):
         (model(columns=" RHS o 1 $ c 2"), {"variables": ["RHS"], "matrix": [[0]]}),
         (model(rows=" L $c", columns=" x o 1 $c 2"), {"matrix": [[2]]}),
         (model(rows=" L 1", columns=" 2 1 3", rest="RHS\n 1 4"), {"matrix": [[3]], "rows": [(-inf, 4)]}),
+        (model(rest="BOUNDS\n UP b z 1"), {"variables": ["x", "z"], "bounds": [(0, inf), (0, 1)]}),
+        (model(rows="LAZYCONS\n G c"), {"matrix": [[2]], "rows": [(0, inf)]}),
         (model(columns=" x c 1e-300"), {"matrix": [[1e-300]]}),
         (model(columns=" a\u2013b c \u22122e\u22121"), {"variables": ["a\u2013b"], "matrix": [[-0.2]]}),
         ("".join(f"    {line}\n" for line in model().splitlines()), {"cost": [1], "matrix": [[2]]}),
@@ -101,10 +106,10 @@ def test_dialects(text, expected):
 
 def test_markers():
     text = model(columns=" M 'MARKER' 'INTORG'\n x c 1\n y c 1\n M 'MARKER' 'INTEND'\n z c 1", rest="BOUNDS\n LO y 1")
-    error = refusal(text)
-    assert error.line == 7 and "relax_integrality" in error.detail
+    expected = {"bounds": [(0, 1), (1, inf), (0, inf)], "integer": [0, 1]}
+    assert part(read(text.encode()), expected) == expected
     problem = read(text.encode(), relax_integrality=True)
-    assert summary(problem)["bounds"] == [(0, 1), (1, inf), (0, inf)]
+    assert part(problem, expected) == expected | {"integer": []}
     assert "1 more" in problem.warnings[0]
 
 
@@ -129,7 +134,7 @@ def test_markers():
         (model(rest="RHS\n c inf\nRANGES\n c 1"), 8, "plus infinity"),
         (model(rest="BOUNDS\n FR b x\n UP b x 1"), 9, "second bound"),
         (model(rest="BOUNDS\n UP b x"), 8, "no value"),
-        (model(rest="BOUNDS\n UP b z 1"), 8, "not declared"),
+        (model(rest="BOUNDS\n BV b x\n UP b x 2"), 9, "second bound"),
         (model(rest="BOUNDS\n SC b x 1"), 8, "semi-continuous"),
         (model(rest="BONDS"), 7, "did you mean 'BOUNDS'"),
         (model(rest="QUADOBJ\n x x 1"), 7, "quadratic"),

@@ -170,8 +170,6 @@ def test_the_dialect_files_have_their_outcomes(corpus):
         path = corpus / "formats" / name
         if expected["expect"] == "refused":
             assert refusal(path).line, name
-            if "relaxed_objective" in expected:
-                assert judge(read(path, relax_integrality=True))[1] == pytest.approx(expected["relaxed_objective"])
         else:
             problem = read(path)
             assert judge(problem) == (expected["expect"], pytest.approx(expected.get("objective"))), name

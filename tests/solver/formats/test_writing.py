@@ -39,6 +39,7 @@ def untidy_problem(seed):
         constraint_upper=row_upper,
         variable_lower=lower,
         variable_upper=upper,
+        variable_integer=rng.random(columns) < rng.choice([0, 0.5, 1]),
         sense=("minimize", "maximize")[seed % 2],
         objective_constant=values(1)[0],
     )
