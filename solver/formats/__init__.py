@@ -1,7 +1,7 @@
 """Reading and writing models: MPS, CPLEX-LP and the four JSON forms."""
 
 from halfspace.solver.formats.compression import decompress
-from halfspace.solver.formats.hints import did_you_mean, nearest
+from halfspace.solver.formats.hints import did_you_mean, nearest, spell_options
 from halfspace.solver.formats.json_reader import parse_json, problem_from_json
 from halfspace.solver.formats.limits import Limits
 from halfspace.solver.formats.reading import read
@@ -16,5 +16,6 @@ __all__ = [
     "parse_json",
     "problem_from_json",
     "read",
+    "spell_options",
     "write",
 ]

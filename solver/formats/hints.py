@@ -1,6 +1,7 @@
 """Pieces of error messages: a user's text made safe to show, and the name that was probably meant."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import islice
 from unicodedata import normalize
@@ -8,6 +9,8 @@ from unicodedata import normalize
 LONGEST_QUOTE = 60
 # Comparing spellings takes some microseconds a name, and a refusal must stay quick.
 MOST_CANDIDATES = 5000
+
+_QUOTE_OR_OPTION = re.compile(r"""(?<!\w)'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`(\w+)`""")
 
 
 def quote(text: str) -> str:
@@ -56,3 +59,11 @@ def syntax_hint(text: bytes, place: int, expected: str) -> str:
     else:
         hint = f"found {quote(found)}"
     return f"not valid JSON at line {line}, column {column}: expected {expected}, but {hint}"
+
+
+def spell_options(message: str, spellings: Mapping[str, str]) -> str:
+    """Put the words of the place where a message is shown, such as a flag, for each option that it names.
+
+    A message names an option by its field, in backticks. What it quotes of a user's text is left as it is.
+    """
+    return _QUOTE_OR_OPTION.sub(lambda match: spellings.get(match[1], match[0]), message)
