@@ -1,19 +1,45 @@
 """The one exception tree. An infeasible or unbounded problem is an answer, never an error."""
 
+from collections.abc import Sequence
+from typing import Any
+
 
 class SolverError(Exception):
     """The base of everything that this package raises on purpose."""
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The default would call the constructor with the message, which is not what every subclass takes.
+        return _restored, (type(self), self.args), vars(self)
+
+
+def _restored(kind: type[SolverError], arguments: tuple[Any, ...]) -> SolverError:
+    error = kind.__new__(kind)
+    error.args = arguments
+    return error
+
 
 class ModelError(SolverError, ValueError):
-    """The input is not a valid linear program. `line` places the fault in a file, `pointer` in JSON."""
+    """The input is not a valid model.
 
-    def __init__(self, detail: str, *, line: int | None = None, pointer: str | None = None) -> None:
-        place = f"line {line}: " if line is not None else f"{pointer}: " if pointer else ""
-        super().__init__(place + detail)
+    `line` places the fault in a file, `pointer` in JSON and `cell` in a workbook. `sheets` are those to choose from.
+    """
+
+    def __init__(
+        self,
+        detail: str,
+        *,
+        line: int | None = None,
+        pointer: str | None = None,
+        cell: str | None = None,
+        sheets: Sequence[str] = (),
+    ) -> None:
+        place = cell or (pointer if line is None else f"line {line}")
+        super().__init__(f"{place}: {detail}" if place else detail)
         self.detail = detail
         self.line = line
         self.pointer = pointer
+        self.cell = cell
+        self.sheets = tuple(sheets)
 
 
 class LimitError(ModelError):

@@ -15,6 +15,7 @@ import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from halfspace.solver.arrays import Flags, Floats
+from halfspace.solver.cells import Cells
 from halfspace.solver.errors import ModelError
 
 Sense = Literal["minimize", "maximize"]
@@ -28,7 +29,7 @@ class Problem:
 
     `matrix` is anything that `scipy.sparse.csc_array` takes, and repeated entries are added. A bound may be one
     number for all. Names that are left out stay None; `variable_name` and `constraint_name` then make them up.
-    `warnings` holds what a reader had to say about the source.
+    `warnings` holds what a reader had to say about the source, and `cells` where a workbook had each entry.
     """
 
     def __init__(
@@ -47,6 +48,7 @@ class Problem:
         constraint_names: Sequence[str] | None = None,
         name: str = "",
         warnings: Sequence[str] = (),
+        cells: Cells | None = None,
     ) -> None:
         if sense not in ("minimize", "maximize"):
             raise ModelError("must be minimize or maximize", pointer="/sense")
@@ -69,6 +71,7 @@ class Problem:
         self.constraint_names = _names(constraint_names, self.constraints, "constraint_names")
         self.name = name
         self.warnings = tuple(warnings)
+        self.cells = cells
 
     @property
     def nonzeros(self) -> int:
