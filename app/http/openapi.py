@@ -26,7 +26,7 @@ Every error is `application/problem+json`; an infeasible problem is not an error
 """
 TAGS = [
     {"name": "jobs", "description": "Submit, follow, cancel and delete jobs."},
-    {"name": "results", "description": "Read a job's solution and its problem."},
+    {"name": "results", "description": "Read a job's solution and its problem, and compare two jobs."},
     {"name": "operations", "description": "Probes and metrics."},
 ]
 _KEY = {"type": "http", "scheme": "bearer", "description": "One of HALFSPACE_API_KEYS, if the server has any."}
@@ -69,6 +69,9 @@ def _polish_operation(operation: dict[str, Any]) -> None:
         description = schema.pop("description", None)
         parameter.setdefault("description", description)
         _polish(schema)
+        # The reference fills in an example, so that its first submission comes back solved.
+        if parameter["name"] == "wait" and "requestBody" in operation:
+            parameter["example"] = 30
     for response in operation["responses"].values():
         if response["description"] == "Successful Response":
             response["description"] = "Done." if "content" not in response else "As asked."

@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+import numpy as np
+
 from halfspace.app.http.wire import job_to_wire, named_solution_to_wire, to_json
 from halfspace.solver.formats import dumps
 from halfspace.worker.codec import stored_names, unpack_problem, unpack_solution
@@ -29,3 +31,13 @@ def ended_job_document(store: Store, job_id: str, tenant: str) -> tuple[Job, byt
 
 def problem_document(store: Store, job: Job, format: Literal["json", "mps", "lp"]) -> bytes:
     return dumps(unpack_problem(store.problem(job)), format)
+
+
+def pattern_document(store: Store, job: Job, size: int) -> bytes:
+    problem = store.problem(job)
+    constraints, variables = problem.facts["constraints"], problem.facts["variables"]
+    rows, columns = min(size, constraints), min(size, variables)
+    row = problem.array("matrix.index").astype(np.int64) * rows // max(constraints, 1)
+    column = np.repeat(np.arange(variables) * columns // max(variables, 1), np.diff(problem.array("matrix.start")))
+    counts = np.bincount(row * columns + column, minlength=rows * columns)
+    return to_json({"rows": rows, "columns": columns, "counts": counts.tolist()})

@@ -48,6 +48,7 @@ _OCCASIONAL = ("cost_lower", "cost_upper", "ray", "integer", "bound_lower", "bou
 CSV_BATCH = 50_000
 # What a spreadsheet takes for the start of a formula, and the apostrophe itself so that the escape can be undone.
 _FORMULA = re.compile(r"[\t\r\n']|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
+_DIGITS = re.compile(r"[0-9]+")
 
 
 @dataclass(frozen=True)
@@ -58,24 +59,28 @@ class Selection:
     search: str = ""
     nonzero: bool = False
     indices: tuple[int, ...] = ()
+    sort: str = "index"
+    order: str = "ascending"
 
 
 def table_page(store: Store, job: Job, selection: Selection, offset: int, size: int, terms: bool) -> bytes:
     problem, solution = store.problem(job), store.solution(job)
-    chosen = _choose(problem, solution, selection)
-    indices = np.asarray(chosen[offset : offset + size], dtype=np.int64)
+    chosen = _arrange(problem, solution, selection)
+    indices, places = np.unique(np.asarray(chosen[offset : offset + size], dtype=np.int64), return_inverse=True)
     columns = _columns(problem, solution, selection.kind, indices)
     if selection.kind == "constraint":
         columns["terms"] = _terms(problem, indices) if terms else [None] * len(indices)
     rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     token = str(offset + size) if offset + size < len(chosen) else None
-    return to_json({f"{selection.kind}s": rows, "total": len(chosen), "next_page_token": token})
+    return to_json(
+        {f"{selection.kind}s": [rows[place] for place in places], "total": len(chosen), "next_page_token": token}
+    )
 
 
 def table_csv(store: Store, job: Job, selection: Selection) -> bytes:
     """With a byte-order mark, without which Excel misreads UTF-8. An infinite number is an empty cell."""
     problem, solution = store.problem(job), store.solution(job)
-    chosen = _choose(problem, solution, selection)
+    chosen = _arrange(problem, solution, selection)
     sources = _SOURCES[selection.kind]
     # A name comes first and in quotes, so it stays one cell even where a spreadsheet splits at semicolons.
     header = ["name", "index", *(name for name in sources if name not in _OCCASIONAL or sources[name] in solution)]
@@ -83,12 +88,35 @@ def table_csv(store: Store, job: Job, selection: Selection) -> bytes:
         header.append("integer")
     parts = [("\ufeff" + ",".join(header) + "\r\n").encode()]
     for first in range(0, len(chosen), CSV_BATCH):
-        columns = _columns(problem, solution, selection.kind, np.asarray(chosen[first : first + CSV_BATCH]))
+        indices, places = np.unique(chosen[first : first + CSV_BATCH], return_inverse=True)
+        columns = _columns(problem, solution, selection.kind, indices)
         columns["name"] = [f"'{name}" if _FORMULA.match(name) else name for name in columns["name"]]
+        rows = list(zip(*(columns[name] for name in header), strict=True))
         text = io.StringIO()
-        csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(zip(*(columns[name] for name in header), strict=True))
+        csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(rows[place] for place in places.tolist())
         parts.append(text.getvalue().encode())
     return b"".join(parts)
+
+
+def _arrange(problem: Bundle, solution: Bundle, selection: Selection) -> range | Array:
+    """The indices of the rows that match, in the order asked for."""
+    chosen, ascending = _choose(problem, solution, selection), selection.order == "ascending"
+    if selection.sort == "index":
+        return chosen if ascending else chosen[::-1]
+    indices = np.asarray(chosen, dtype=np.int64)
+    if selection.sort == "name":
+        names = [_natural(name) for name in stored_names(problem, selection.kind, indices)]
+        return indices[sorted(range(len(names)), key=names.__getitem__, reverse=not ascending)]
+    keys = _array(problem, solution, selection.kind, selection.sort, indices)
+    if keys is None:
+        return chosen
+    keys = np.abs(keys) if selection.order == "largest" else keys
+    return indices[np.argsort(keys if ascending else -keys, kind="stable")]
+
+
+def _natural(name: str) -> str:
+    """A key under which week2 comes before Week10."""
+    return _DIGITS.sub(lambda digits: f"{len(digits[0]):04}{digits[0]}", name.casefold())
 
 
 def _choose(problem: Bundle, solution: Bundle, selection: Selection) -> range | Array:
@@ -110,23 +138,31 @@ def _choose(problem: Bundle, solution: Bundle, selection: Selection) -> range | 
 
 def _columns(problem: Bundle, solution: Bundle, kind: Kind, indices: Array) -> Columns:
     columns: Columns = {"index": indices.tolist(), "name": stored_names(problem, kind, indices)}
-    arrays: dict[str, Array] = {}
-    for column, field in _SOURCES[kind].items():
-        bundle = problem if field in problem else solution
-        if field not in bundle:
+    for column in _SOURCES[kind]:
+        array = _array(problem, solution, kind, column, indices)
+        if array is None:
             columns[column] = [False if column == "integer" else None] * len(indices)
         elif column == "integer":
-            columns[column] = bundle.take(field, indices).astype(bool).tolist()
+            columns[column] = array.astype(bool).tolist()
         elif column == "basis":
-            columns[column] = basis_names(bundle.take(field, indices)) or []
-        elif column == "slack":
-            activity = arrays["activity"]
-            with np.errstate(invalid="ignore"):
-                columns[column] = numbers(np.minimum(activity - arrays["lower"], arrays["upper"] - activity))
+            columns[column] = basis_names(array) or []
         else:
-            arrays[column] = bundle.take(field, indices)
-            columns[column] = numbers(arrays[column])
+            columns[column] = numbers(array)
     return columns
+
+
+def _array(problem: Bundle, solution: Bundle, kind: Kind, column: str, indices: Array) -> Array | None:
+    """One column at ascending `indices`, if the job has it."""
+    field = _SOURCES[kind][column]
+    bundle = problem if field in problem else solution
+    if field not in bundle:
+        return None
+    array = bundle.take(field, indices)
+    if column == "slack":
+        lower, upper = (problem.take(f"constraint_{side}", indices) for side in ("lower", "upper"))
+        with np.errstate(invalid="ignore"):
+            array = np.minimum(array - lower, upper - array)
+    return array
 
 
 def _terms(problem: Bundle, rows: Array) -> list[dict[str, float]]:

@@ -22,7 +22,9 @@ def test_rows(client):
     ConstraintPage.model_validate(constraints, extra="forbid")
     assert (variables["total"], variables["next_page_token"]) == (2, None)
     y = {"index": 1, "name": "y", "value": 6, "lower": 0, "upper": 6, "cost": 5, "reduced_cost": 3, "basis": "upper"}
-    assert variables["variables"][1] == pytest.approx(y | {"cost_lower": 2, "cost_upper": None, "ray": None})
+    assert variables["variables"][1] == pytest.approx(
+        y | {"cost_lower": 2, "cost_upper": None, "ray": None, "integer": False}
+    )
     a, b = constraints["constraints"]
     assert (a.pop("terms"), b.pop("terms")) == ({"x": 1}, {"x": 3, "y": 2})
     assert (a["slack"], a["dual"], a["basis"]) == pytest.approx((2, 0, "basic"))
@@ -64,6 +66,41 @@ def test_paging_searching_and_filtering_a_large_solution(client):
     brief = client.get(f"/v1/jobs/{job_id}/solution", params={"vectors": False})
     assert Solution.model_validate(brief.json()).status == "optimal"
     assert len(brief.content) < 2000
+
+
+def test_sorting_holds_across_pages_filters_and_formats(client):
+    names, lower = ["week10", "Week2", "b", "week1", "a"], [3, -7, 0, 3, 5]
+    job_id = solve(client, {"problem": {"objective": [1] * 5, "variable_lower": lower, "variable_names": names}})["id"]
+
+    def order(**query):
+        path = f"/v1/jobs/{job_id}/variables"
+        pages = [client.get(path, params=query | {"page_size": 3, "page_token": token}).json() for token in (0, 3)]
+        rows = [row for page in pages for row in page["variables"]]
+        assert all(row["value"] == lower[names.index(row["name"])] for row in rows)
+        text = client.get(path, params=query | {"format": "csv"}).content.decode("utf-8-sig")
+        assert [row["name"] for row in csv.DictReader(text.splitlines())] == [row["name"] for row in rows]
+        return [row["name"] for row in rows]
+
+    assert order(sort="name") == ["a", "b", "week1", "Week2", "week10"]
+    assert order(sort="value") == ["Week2", "b", "week10", "week1", "a"]
+    assert order(sort="value", order="descending") == ["a", "week10", "week1", "b", "Week2"]
+    assert order(sort="value", order="largest", search="week") == ["Week2", "week10", "week1"]
+    assert order(order="descending") == names[::-1]
+    assert order(sort="ray") == names
+    assert order(sort="name", search="nothing") == []
+    assert refusal(client.get(f"/v1/jobs/{job_id}/variables", params={"sort": "dual"}))["parameter"] == "sort"
+    rows = client.get(f"/v1/jobs/{solve(client, small())['id']}/constraints", params={"sort": "slack", "terms": True})
+    assert [row["terms"] for row in rows.json()["constraints"]] == [{"x": 3, "y": 2}, {"x": 1}]
+
+
+def test_the_pattern_counts_every_nonzero_in_its_cell(client):
+    def pattern(problem, **query):
+        return client.get(f"/v1/jobs/{submit(client, {'problem': problem})}/pattern", params=query).json()
+
+    problem = {"c": [1] * 4, "A_ub": [[1, 1, 0, 0], [1, 0, 0, 0], [0, 0, 0, 2]], "b_ub": [1] * 3}
+    assert pattern(problem) == {"rows": 3, "columns": 4, "counts": [1, 1, 0, 0, 1, 0, 0, 0, 0, 0, 0, 1]}
+    assert pattern(problem, size=2) == {"rows": 2, "columns": 2, "counts": [3, 0, 0, 1]}
+    assert pattern({"c": [1]}) == {"rows": 0, "columns": 1, "counts": []}
 
 
 def test_csv_keeps_names_as_text(client):

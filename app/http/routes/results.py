@@ -4,14 +4,24 @@ from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 
-from halfspace.app.http.errors import ApiError
-from halfspace.app.http.results import problem_document, solution_document
+from halfspace.app.http.comparison import comparison_page
+from halfspace.app.http.errors import ApiError, invalid
+from halfspace.app.http.results import pattern_document, problem_document, solution_document
 from halfspace.app.http.routes.common import JobId, attachment, caller, errors, respond, tagged_router
+from halfspace.app.http.schemas.comparison import Comparison
 from halfspace.app.http.schemas.problem import MatrixProblem
-from halfspace.app.http.schemas.requests import ConstraintsQuery, ProblemQuery, SolutionQuery, VariablesQuery
-from halfspace.app.http.schemas.solution import ConstraintPage, Solution, VariablePage
+from halfspace.app.http.schemas.reading import (
+    ComparisonQuery,
+    ConstraintsQuery,
+    PatternQuery,
+    ProblemQuery,
+    SolutionQuery,
+    VariablesQuery,
+)
+from halfspace.app.http.schemas.solution import ConstraintPage, Pattern, Solution, VariablePage
 from halfspace.app.http.service import Service, has_many_rows, is_large
 from halfspace.app.http.tables import Kind, Selection, table_csv, table_page
+from halfspace.worker.errors import UnknownJobError
 from halfspace.worker.job import Job
 
 # Text takes far longer to write than arrays do to read.
@@ -71,6 +81,35 @@ async def get_problem(request: Request, id: JobId, query: Annotated[ProblemQuery
     return respond(document, headers=attachment(job.id, f".{query.format}"), media_type="text/plain")
 
 
+@router.get(
+    "/v1/jobs/{id}/pattern", summary="Get the matrix's pattern", response_model=Pattern, responses=errors(404, 413)
+)
+async def get_pattern(request: Request, id: JobId, query: Annotated[PatternQuery, Query()]) -> Response:
+    """Where the nonzeros lie, counted on a grid that is small enough to draw."""
+    service, tenant = caller(request)
+    job = await service.call(service.store.job, id, tenant)
+    return respond(await service.work(is_large(job), pattern_document, job, query.size))
+
+
+@router.get(
+    "/v1/jobs/{id}/comparison", summary="Compare two jobs", response_model=Comparison, responses=errors(404, 413)
+)
+async def compare_jobs(request: Request, id: JobId, query: Annotated[ComparisonQuery, Query()]) -> Response:
+    """What was changed in the model and what moved in the solution, from another job to this one."""
+    service, tenant = caller(request)
+    job = await service.call(service.store.job, id, tenant)
+    other_id = query.other or job.request.parent_id
+    if other_id is None:
+        raise invalid({"detail": "is required, as this job has no parent to compare with", "parameter": "with"})
+    try:
+        other = await service.call(service.store.job, other_id, tenant)
+    except UnknownJobError:
+        which = "The job that `with` names" if query.other else "This job's parent"
+        raise ApiError(404, f"{which} does not exist. It may have been deleted, or it may have expired.") from None
+    heavy, offset = is_large(job) or is_large(other), int(query.page_token or 0)
+    return respond(await service.work(heavy, comparison_page, other, job, query.field, offset, query.page_size))
+
+
 async def _solved(request: Request, job_id: str) -> tuple[Service, Job]:
     service, tenant = caller(request)
     job = await service.call(service.store.job, job_id, tenant)
@@ -82,12 +121,15 @@ async def _solved(request: Request, job_id: str) -> tuple[Service, Job]:
     raise ApiError(409, f"The job {ending}, and has no solution. {job.error or ''}".strip())
 
 
-async def _table(request: Request, job_id: str, kind: Kind, query: VariablesQuery, *, terms: bool) -> Response:
+async def _table(
+    request: Request, job_id: str, kind: Kind, query: VariablesQuery | ConstraintsQuery, *, terms: bool
+) -> Response:
     service, job = await _solved(request, job_id)
-    selection = Selection(kind, query.search or "", query.nonzero, tuple(query.index))
+    selection = Selection(kind, query.search or "", query.nonzero, tuple(query.index), query.sort, query.order)
     if query.format == "csv":
         document = await service.work(job.request.size[f"{kind}s"] > LIGHT_TEXT, table_csv, job, selection)
         return respond(document, headers=attachment(job.id, f"-{kind}s.csv"), media_type="text/csv")
-    heavy = (bool(selection.search) and has_many_rows(job)) or (terms and is_large(job))
+    reads_every_row = bool(selection.search) or selection.sort != "index"
+    heavy = (reads_every_row and has_many_rows(job)) or (terms and is_large(job))
     offset = int(query.page_token or 0)
     return respond(await service.work(heavy, table_page, job, selection, offset, query.page_size, terms))

@@ -1,5 +1,6 @@
 """What the wire schemas share."""
 
+from functools import cache
 from typing import Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict, model_validator
@@ -23,7 +24,7 @@ class Incoming(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_names(cls, given: Any) -> Any:
-        known = cls.__pydantic_fields__
+        known = cls.names()
         for name in given if isinstance(given, dict) else ():
             if name not in known:
                 hint = did_you_mean(name, known) or cls.other_hint(name)
@@ -32,8 +33,14 @@ class Incoming(BaseModel):
         return given
 
     @classmethod
+    @cache
+    def names(cls) -> tuple[str, ...]:
+        """As a client spells them."""
+        return tuple(field.alias or name for name, field in cls.model_fields.items())
+
+    @classmethod
     def other_hint(cls, name: str) -> str:
-        return f"; the {cls.noun}s are {', '.join(cls.model_fields)}" if cls.model_fields else "; this route takes none"
+        return f"; the {cls.noun}s are {', '.join(cls.names())}" if cls.model_fields else "; this route takes none"
 
 
 class Outgoing(BaseModel):

@@ -3,10 +3,9 @@
 A problem and a revision's changes are only described here. Their own readers check them, far faster.
 """
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar
 
 from pydantic import Field, SkipValidation
-from typing_extensions import TypeAliasType
 
 from halfspace.app.http.schemas.base import BasisStatus, Incoming, JobState, Priority
 from halfspace.app.http.schemas.options import Options
@@ -22,8 +21,6 @@ Wait = Annotated[
 ]
 PageSize = Annotated[int, Field(ge=1, le=LARGEST_PAGE, description="The most entries on a page.")]
 PageToken = Annotated[str, Field(pattern=r"^[0-9]{0,15}$", description="The `next_page_token` of the page before.")]
-TableFormat = TypeAliasType("TableFormat", Literal["json", "csv"])
-ProblemFormat = TypeAliasType("ProblemFormat", Literal["json", "mps", "lp"])
 
 
 class Start(Incoming):
@@ -128,31 +125,3 @@ class ListQuery(NoQuery):
     """Only jobs in this state."""
     page_size: PageSize = 50
     page_token: PageToken | None = None
-
-
-class SolutionQuery(NoQuery):
-    vectors: bool = True
-    """False leaves out every list that has an entry for each variable or constraint."""
-
-
-class VariablesQuery(NoQuery):
-    search: Name | None = None
-    """Only rows whose name contains this, in any case."""
-    nonzero: bool = False
-    """Only variables whose value, or constraints whose dual, is not zero."""
-    index: list[Annotated[int, Field(ge=0)]] = Field(default_factory=list, max_length=LARGEST_PAGE)
-    """Only the rows with these indices, counted from 0."""
-    page_size: PageSize = 100
-    page_token: PageToken | None = None
-    format: TableFormat = "json"
-    """`csv` gives all the rows that match, not a page."""
-
-
-class ConstraintsQuery(VariablesQuery):
-    terms: bool = False
-    """Add each constraint's coefficients to a JSON page."""
-
-
-class ProblemQuery(NoQuery):
-    format: ProblemFormat = "json"
-    """`json` is the matrix form."""

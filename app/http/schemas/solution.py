@@ -192,3 +192,13 @@ class ConstraintPage(_Page):
     """A page of a solution's constraints."""
 
     constraints: list[ConstraintRow]
+
+
+class Pattern(Outgoing):
+    """Where the matrix has its nonzeros, on a grid. Constraint `i` of `m` lies in row `floor(i * rows / m)` of the
+    grid, and variables lie in its columns likewise."""
+
+    rows: int
+    columns: int
+    counts: list[int]
+    """The nonzeros in each cell, row after row."""
