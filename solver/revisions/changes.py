@@ -10,6 +10,8 @@ names and leaves the others; zero removes one. Additions come first, so a change
 """
 
 import math
+import re
+from collections import ChainMap, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cached_property
@@ -17,11 +19,11 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER, Codes, Floats
 from halfspace.solver.errors import ModelError
 from halfspace.solver.problem import INFINITE_BOUND, Problem
+from halfspace.solver.revisions.edits import Edits, made_up_name
 from halfspace.solver.solution import Start
 
 Entry = Mapping[str, Any]
@@ -47,81 +49,80 @@ def apply_changes(
 
     A ModelError's pointer is relative to `changes`.
     """
-    _check_fields(changes, tuple(FIELDS), "")
-    variables = _Axis("variable", problem.variable_names, problem.variable_lower, problem.variable_upper)
-    constraints = _Axis("constraint", problem.constraint_names, problem.constraint_lower, problem.constraint_upper)
-    variable_edits = variables.edit(changes, default_lower=0.0)
-    constraint_edits = constraints.edit(changes, default_lower=-math.inf)
+    revised = Reviser(problem).edits(changes).apply(problem)
+    return revised, carried_start(revised, variable_basis, constraint_basis)
 
-    objective = np.concatenate([problem.objective, np.zeros(variables.size - problem.variables)])
-    integer = np.pad(problem.variable_integer, (0, variables.size - problem.variables))
-    for column, entry, pointer in variable_edits:
-        if "integer" in entry:
-            integer[column] = _flag(entry["integer"], f"{pointer}/integer")
-        if "cost" in entry:
-            objective[column] = _finite(entry["cost"], f"{pointer}/cost")
 
-    coefficients: dict[tuple[int, int], float] = {}
-    for row, entry, pointer in constraint_edits:
-        terms = entry.get("terms")
-        if terms is not None and not isinstance(terms, Mapping):
-            raise ModelError("must map the names of variables to coefficients", pointer=f"{pointer}/terms")
-        for name, value in (terms or {}).items():
-            place = f"{pointer}/terms/{_escaped(name)}"
-            coefficients[row, variables.find(name, place)] = _finite(value, place)
-
-    revised = Problem(
-        objective,
-        _with_coefficients(problem, constraints.size, variables.size, coefficients),
-        constraint_lower=constraints.lower,
-        constraint_upper=constraints.upper,
-        variable_lower=variables.lower,
-        variable_upper=variables.upper,
-        variable_integer=integer,
-        sense=problem.sense,
-        objective_constant=problem.objective_constant,
-        variable_names=variables.names,
-        constraint_names=constraints.names,
-        name=problem.name,
-        warnings=problem.warnings,
-    )
+def carried_start(revised: Problem, variable_basis: Codes | None, constraint_basis: Codes | None) -> Start | None:
     if variable_basis is None or constraint_basis is None:
-        return revised, None
-    return revised, Start(
+        return None
+    return Start(
         variable_basis=_carried(variable_basis, LOWER, revised.variable_lower, revised.variable_upper),
         constraint_basis=_carried(constraint_basis, BASIC, revised.constraint_lower, revised.constraint_upper),
     )
 
 
-class _Axis:
-    """The names and bounds of the variables, or of the constraints, while they are edited."""
+class Reviser:
+    """Checks any number of sets of changes to one problem, each in time that follows its own size."""
 
-    def __init__(self, kind: str, names: list[str] | None, lower: Floats, upper: Floats) -> None:
+    def __init__(self, problem: Problem) -> None:
+        self.variables = _Axis("variable", problem.variable_names, problem.variables)
+        self.constraints = _Axis("constraint", problem.constraint_names, problem.constraints)
+
+    def edits(self, changes: Mapping[str, Any]) -> Edits:
+        """A ModelError's pointer is relative to `changes`."""
+        _check_fields(changes, tuple(FIELDS), "")
+        entries: dict[str, dict[int, float]] = defaultdict(dict)
+        variables, constraints = self.variables.edit(changes, entries), self.constraints.edit(changes, entries)
+        for column, entry, pointer in variables:
+            if "integer" in entry:
+                entries["variable_integer"][column] = _flag(entry["integer"], f"{pointer}/integer")
+            if "cost" in entry:
+                entries["objective"][column] = _finite(entry["cost"], f"{pointer}/cost")
+        coefficients: dict[tuple[int, int], float] = {}
+        for row, entry, pointer in constraints:
+            terms = entry.get("terms")
+            if terms is not None and not isinstance(terms, Mapping):
+                raise ModelError("must map the names of variables to coefficients", pointer=f"{pointer}/terms")
+            for name, value in (terms or {}).items():
+                place = f"{pointer}/terms/{_escaped(name)}"
+                coefficients[row, self.variables.find(name, place)] = _finite(value, place)
+        added = {axis.kind: axis.take_added() for axis in (self.variables, self.constraints)}
+        return Edits(added, dict(entries), coefficients)
+
+
+class _Axis:
+    """The names of the variables, or of the constraints, with those that the changes at hand add."""
+
+    def __init__(self, kind: str, names: list[str] | None, size: int) -> None:
         self.kind = kind
-        self.names = names
-        self.lower = lower
-        self.upper = upper
-        self.size = len(lower)
+        self._names = names
+        self._stated = size
+        self._added: dict[str, int] = {}
+
+    @property
+    def size(self) -> int:
+        return self._stated + len(self._added)
 
     @cached_property
-    def places(self) -> dict[str, int]:
-        names = self.names if self.names is not None else map(self._made_up_name, range(self.size))
-        return {name: index for index, name in enumerate(names)}
+    def places(self) -> ChainMap[str, int]:
+        names = self._names or (made_up_name(self.kind, index) for index in range(self._stated))
+        return ChainMap(self._added, {name: index for index, name in enumerate(names)})
 
-    def edit(self, changes: Mapping[str, Any], default_lower: float) -> list[tuple[int, Entry, str]]:
-        """Add and change entries, set their bounds, and return the index, fields and pointer of each."""
-        added = list(_entries(changes, f"add_{self.kind}s"))
-        edits = [(self._add(entry, pointer), entry, pointer) for entry, pointer in added]
-        if added and (self.names is not None or any(entry.get("name") is not None for entry, _ in added)):
-            self.names = list(self.places)
+    def take_added(self) -> list[str]:
+        names = list(self._added)
+        self._added.clear()
+        return names
+
+    def edit(self, changes: Mapping[str, Any], entries: dict[str, dict[int, float]]) -> list[tuple[int, Entry, str]]:
+        """Add and pick entries, note their new bounds, and return the index, fields and pointer of each."""
+        self._added.clear()
+        edits = [(self._add(entry, at), entry, at) for entry, at in _entries(changes, f"add_{self.kind}s")]
         edits += [(self._pick(entry, at), entry, at) for entry, at in _entries(changes, f"{self.kind}s")]
-        self.lower = np.concatenate([self.lower, np.full(len(added), default_lower)])
-        self.upper = np.concatenate([self.upper, np.full(len(added), np.inf)])
         for index, entry, pointer in edits:
-            if "lower" in entry:
-                self.lower[index] = _bound(entry["lower"], -1.0, f"{pointer}/lower")
-            if "upper" in entry:
-                self.upper[index] = _bound(entry["upper"], 1.0, f"{pointer}/upper")
+            for side, outward in (("lower", -1.0), ("upper", 1.0)):
+                if side in entry:
+                    entries[f"{self.kind}_{side}"][index] = _bound(entry[side], outward, f"{pointer}/{side}")
         return edits
 
     def find(self, name: Any, pointer: str) -> int:
@@ -131,21 +132,20 @@ class _Axis:
         hint = _hint(name, list(self.places)) if self.size <= MOST_NAMES_COMPARED else ""
         raise ModelError(f"no {self.kind} is named {name[:LONGEST_QUOTE]!r}{hint}", pointer=pointer)
 
-    def _made_up_name(self, index: int) -> str:
-        return f"{'x' if self.kind == 'variable' else 'c'}{index}"
-
     def _add(self, entry: Entry, pointer: str) -> int:
         if entry.get("name") is None:
-            name = self._made_up_name(self.size)
+            name = made_up_name(self.kind, self.size)
             while name in self.places:
                 name += "_"
         else:
             name = _text(entry["name"], f"{pointer}/name")
+            if not name or re.search("[\0\ud800-\udfff]", name):
+                detail = "a name must be text that is not empty and has no zero character"
+                raise ModelError(detail, pointer=f"{pointer}/name")
             if name in self.places:
                 detail = f"there already is a {self.kind} named {name[:LONGEST_QUOTE]!r}"
                 raise ModelError(detail, pointer=f"{pointer}/name")
-        self.places[name] = self.size
-        self.size += 1
+        self._added[name] = self.size
         return self.size - 1
 
     def _pick(self, entry: Entry, pointer: str) -> int:
@@ -223,20 +223,7 @@ def _bound(given: Any, outward: float, pointer: str) -> float:
     if outward * bound <= -INFINITE_BOUND:
         detail = "an upper bound cannot be minus infinity" if outward > 0 else "a lower bound cannot be plus infinity"
         raise ModelError(detail, pointer=pointer)
-    return bound
-
-
-def _with_coefficients(problem: Problem, rows: int, columns: int, coefficients: dict[tuple[int, int], float]) -> Any:
-    old = problem.matrix
-    start = np.pad(old.indptr, (0, columns - problem.variables), mode="edge")
-    matrix = sp.csc_array((old.data, old.indices, start), shape=(rows, columns))
-    if not coefficients:
-        return matrix
-    row, column = np.array(list(coefficients), dtype=np.int32).T
-    named = sp.csc_array((np.ones(len(row)), (row, column)), shape=(rows, columns))
-    given = sp.csc_array((np.array(list(coefficients.values())), (row, column)), shape=(rows, columns))
-    # The old coefficients cancel exactly before the new ones are added, so nothing is rounded.
-    return (matrix - matrix.multiply(named)) + given
+    return outward * math.inf if outward * bound >= INFINITE_BOUND else bound
 
 
 def _carried(basis: Codes, code_of_added: int, lower: Floats, upper: Floats) -> Codes:
