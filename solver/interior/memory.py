@@ -12,8 +12,8 @@ CGROUP = Path("/sys/fs/cgroup")
 WORTH_TRIMMING = 4e6
 
 
-def available_memory() -> float:
-    """In bytes. A source that this system lacks is passed over."""
+def available_memory(job_limit: int | None = None) -> float:
+    """In bytes. `job_limit` is what the whole process may hold. A source that this system lacks is passed over."""
     page = os.sysconf("SC_PAGE_SIZE")
     available = float(page * os.sysconf("SC_PHYS_PAGES"))
     mapped = resident = 0
@@ -24,6 +24,8 @@ def available_memory() -> float:
     for container_limit in (CGROUP / "memory.max", CGROUP / "memory" / "memory.limit_in_bytes"):
         with suppress(OSError, ValueError):
             available = min(available, int(container_limit.read_text()) - resident)
+    if job_limit is not None:
+        available = min(available, job_limit - resident)
     limit = resource.getrlimit(resource.RLIMIT_AS)[0]
     return max(min(available, math.inf if limit == resource.RLIM_INFINITY else limit - mapped), 0.0)
 
