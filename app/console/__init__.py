@@ -46,7 +46,7 @@ def mount(app: FastAPI) -> None:
     """Serve `/`, `/docs` and their files under `/console`. Create the app with `docs_url=None`."""
     _add_page(app, "/", "index.html", _CONSOLE_POLICY)
     _add_page(app, "/docs", "reference.html", _REFERENCE_POLICY)
-    app.mount("/console/examples", _Assets(_EXAMPLES, ".lp", ".mps", ".json"))
+    app.mount("/console/examples", _Assets(_EXAMPLES, ".lp", ".mps", ".json", ".csv"))
     app.mount("/console/swagger", _Assets(Path(str(files("fastapi_swagger"))) / "resources", ".js", ".css"))
     app.mount("/console", _Assets(_STATIC, ".js", ".css", ".svg"))
 

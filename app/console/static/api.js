@@ -17,6 +17,7 @@ export class ApiError extends Error {
 }
 
 export const jobPath = (id, rest = "") => `v1/jobs/${encodeURIComponent(id)}${rest}`;
+export const batchPath = (id, rest = "") => `v1/batches/${encodeURIComponent(id)}${rest}`;
 
 function withQuery(path, query) {
   const pairs = Object.entries(query).flatMap(([name, value]) => [value ?? []].flat().map((item) => [name, item]));
@@ -47,11 +48,20 @@ export async function call(path, settings) {
   return (await request(path, settings)).json();
 }
 
-/** Save a response as a file. A plain link could not carry the key. */
-export async function download(path, query, fileName) {
-  const address = URL.createObjectURL(await (await request(path, { query })).blob());
+/** The rows of a job's "variables" or "constraints" that a query chooses. */
+export async function rowsOf(job, kind, query, signal) {
+  return (await call(jobPath(job.id, `/${kind}`), { query, signal }))[kind];
+}
+
+export function save(blob, fileName) {
+  const address = URL.createObjectURL(blob);
   html("a", { href: address, download: fileName }).click();
   setTimeout(() => URL.revokeObjectURL(address), 60_000);
+}
+
+/** Save a response as a file. A plain link could not carry the key. */
+export async function download(path, query, fileName) {
+  save(await (await request(path, { query })).blob(), fileName);
 }
 
 // `EventSource` cannot carry the key either, so the stream is read here.

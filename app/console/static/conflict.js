@@ -1,29 +1,17 @@
 // The conflict of an infeasible job, written out as inequalities whose limits can be edited.
 
-import { call, jobPath } from "./api.js";
+import { rowsOf } from "./api.js";
+import { isEquality } from "./changes.js";
 import { fill, html, showError } from "./dom.js";
-import { count, number, plural } from "./format.js";
+import { expression } from "./expression.js";
+import { count } from "./format.js";
 import { Pager } from "./pager.js";
 
 const PAGE_SIZE = 20;
-const MOST_TERMS = 8;
-const MORE_TERMS = 200;
-
-function expression(terms, most = MOST_TERMS) {
-  const entries = Object.entries(terms);
-  const written = entries.slice(0, most).map(([name, coefficient], position) => [
-    coefficient < 0 ? (position ? " − " : "−") : position ? " + " : "",
-    Math.abs(coefficient) === 1 ? "" : `${number(Math.abs(coefficient))}\u00a0`,
-    html("var", null, name),
-  ]);
-  const showMore = () => sum.replaceWith(expression(terms, most + MORE_TERMS));
-  const rest = entries.length > most && [" + ", html("button.link", { onclick: showMore }, plural(entries.length - most, "more term"))];
-  const sum = html("span", null, entries.length ? [written, rest] : "0");
-  return sum;
-}
+const SIGNS = { lower: "≥", upper: "≤", equal: "=" };
 
 function inequality({ kind, side }, row, changes) {
-  const limit = (field) => html("span.limit", null, field === "lower" ? "≥" : "≤", changes.input(kind, row, field));
+  const limit = (field) => html("span.limit", null, SIGNS[field], changes.input(kind, row, field));
   return html(
     "li",
     null,
@@ -31,35 +19,32 @@ function inequality({ kind, side }, row, changes) {
     html(
       "div.inequality",
       null,
-      expression(row.terms ?? { [row.name]: 1 }),
-      side === "both" ? [limit("lower"), "and", limit("upper")] : limit(side),
+      expression(row.terms ? Object.entries(row.terms) : [[row.name, 1]]),
+      isEquality(kind, row) ? limit("equal") : side === "both" ? [limit("lower"), "and", limit("upper")] : limit(side),
     ),
   );
 }
 
 export function conflictCard(job, conflict, changes, signal) {
   const entries = ["constraints", "variables"].flatMap((kind) => conflict[kind].map((entry) => ({ kind, ...entry })));
-  const pager = new Pager(load);
+  const pager = new Pager(load, PAGE_SIZE);
   const content = html("div");
 
-  async function rowsOf(kind, shown) {
+  async function byIndex(kind, shown) {
     const index = shown.filter((entry) => entry.kind === kind).map((entry) => entry.index);
     if (!index.length) return new Map();
     const query = { index, page_size: PAGE_SIZE, terms: kind === "constraints" || null };
-    const page = await call(jobPath(job.id, `/${kind}`), { query, signal });
-    return new Map(page[kind].map((row) => [row.index, row]));
+    return new Map((await rowsOf(job, kind, query, signal)).map((row) => [row.index, row]));
   }
 
   async function load() {
-    const start = pager.page * PAGE_SIZE;
-    const shown = entries.slice(start, start + PAGE_SIZE);
-    const end = start + shown.length;
+    const page = pager.page;
+    const shown = pager.cut(entries);
     try {
-      const [constraints, variables] = await Promise.all([rowsOf("constraints", shown), rowsOf("variables", shown)]);
-      if (start !== pager.page * PAGE_SIZE) return;
+      const [constraints, variables] = await Promise.all([byIndex("constraints", shown), byIndex("variables", shown)]);
+      if (page !== pager.page) return;
       const line = (entry) => inequality(entry, { constraints, variables }[entry.kind].get(entry.index), changes);
-      fill(content, html("ul.conflict", null, shown.map(line)));
-      pager.loaded(end < entries.length && end, `${count(start + 1)}–${count(end)} of ${count(entries.length)}`);
+      fill(content, html("ul.algebra", null, shown.map(line)));
     } catch (error) {
       showError(content, error);
     }

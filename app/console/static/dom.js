@@ -27,6 +27,22 @@ export function svg(tag, attributes, ...children) {
   return build(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 }
 
+/** A region with a heading. `beside` goes next to the heading. */
+export function card(title, beside, ...children) {
+  return html("section.card", { "aria-label": title }, html("header", null, html("h2", null, title), beside), children);
+}
+
+/** A place for a table. While columns are out of sight to the right, it says so. */
+export function scroller() {
+  const inner = html("div.scroll");
+  const outer = html("div.scroller", null, inner);
+  const mark = () => outer.classList.toggle("more", inner.scrollLeft + inner.clientWidth < inner.scrollWidth - 1);
+  inner.addEventListener("scroll", mark);
+  new ResizeObserver(mark).observe(inner);
+  new MutationObserver(mark).observe(inner, { childList: true });
+  return [outer, inner];
+}
+
 /** A list of labelled figures from `[label, value]` pairs. */
 export function facts(pairs) {
   const entry = ([label, value]) => html("div", null, html("dt", null, label), html("dd", null, value));
@@ -38,6 +54,12 @@ export function showError(place, error) {
   if (error.name === "AbortError") return;
   const details = error.errors?.map((entry) => entry.detail) ?? [];
   fill(place, html("div.notice.bad", { role: "alert" }, details.length ? details.join(" ") : error.message));
+}
+
+/** Fill a place with what `make` resolves to, or with its failure. */
+export function fillLater(place, make) {
+  make().then((content) => fill(place, content), (error) => showError(place, error));
+  return place;
 }
 
 /** Show a modal form. Resolves to the value of the button that closed it, or to "" after Escape. */

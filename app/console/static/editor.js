@@ -5,7 +5,7 @@ import { bytes } from "./format.js";
 
 const LARGEST_EDITABLE = 300_000;
 const DRAFT = "halfspace.draft";
-const PLACEHOLDER = "Paste a model in LP, MPS or JSON format, drop a file here, or pick an example.";
+const PLACEHOLDER = "Type or paste a model, paste cells from a spreadsheet, drop a file or an Excel Solver workbook here, or pick an example.";
 
 /** A file's text, or null if it is not text. */
 async function textOf(blob) {
@@ -30,26 +30,73 @@ export class Editor {
     spellcheck: "false",
     autocapitalize: "off",
     oninput: () => this.#changed(),
+    onkeydown: (event) => {
+      // The browser's own history ends where a script sets the text.
+      const undoes = event.key === "z" && (event.ctrlKey || event.metaKey) && !event.shiftKey;
+      if (!undoes || !this.#replaced.length || this.#text.value !== this.#opened) return;
+      event.preventDefault();
+      this.#undo();
+    },
     onscroll: () => this.#align(),
   });
+  // The text as it was last opened, which the user can get again, and the texts of their own that others replaced.
+  #opened = "";
+  #replaced = [];
+  #onChange;
   element = html("div.editor");
+  undoNotice = html(
+    "div.notice.busy.inline",
+    { hidden: true },
+    html("p", { role: "status" }, "This replaced your own text."),
+    html("button", { type: "button", onclick: () => this.#undo() }, "Bring it back"),
+  );
 
-  constructor() {
+  /** `onChange()` is called after each change to the model, but not for the draft that it starts with. */
+  constructor(onChange) {
     this.#setText(sessionStorage.getItem(DRAFT) ?? "");
+    this.#onChange = onChange;
   }
 
   async open(file) {
     const text = file.size <= LARGEST_EDITABLE ? await textOf(file) : null;
-    if (text !== null) return this.#setText(text);
+    if (text !== null) return this.replace(text);
     this.#file = file;
-    const remove = html("button", { type: "button", onclick: () => this.#setText(this.#text.value) }, "Remove");
+    const remove = html("button", { type: "button", onclick: () => this.#remove() }, "Remove");
     const about = html("p.muted", null, `${bytes(file.size)}, sent as it is`);
     fill(this.element, html("div.attachment", null, html("strong", null, file.name), about, remove));
+    this.#onChange();
+  }
+
+  replace(text) {
+    const own = this.#text.value;
+    if (own.trim() && own !== this.#opened) this.#replaced.push(own);
+    this.#setText(text);
+    this.#opened = this.#text.value;
+  }
+
+  /** Whether the model is still the one that was opened: the file itself, or a text that keeps most of its lines. */
+  get isAsOpened() {
+    if (this.#file) return true;
+    const [opened, now] = [this.#opened, this.#text.value].map((text) => text.split("\n").filter((line) => line.trim()));
+    const kept = new Set(now);
+    return 2 * opened.filter((line) => kept.has(line)).length > Math.max(opened.length, now.length / 2);
+  }
+
+  /** Whether the model is a workbook or a table. */
+  get isCells() {
+    if (this.#file) return /\.(xlsx|xlsm|csv|tsv)$/i.test(this.#file.name);
+    return /[\t,;]"?(<=|>=|=|≤|≥)"?[\t,;]/.test(this.#text.value);
   }
 
   /** The model, as a blob. */
   get content() {
     return this.#file ?? new Blob([this.#text.value]);
+  }
+
+  /** A file that cannot be shown is taken to be compressed, unless it is a workbook. */
+  get isSmall() {
+    const packed = this.#file && !this.isCells;
+    return this.content.size <= (packed ? LARGEST_EDITABLE / 10 : LARGEST_EDITABLE);
   }
 
   /** The text of a line, counted from 1, or undefined in a compressed file. */
@@ -72,6 +119,19 @@ export class Editor {
     return parseFloat(getComputedStyle(this.#text).lineHeight);
   }
 
+  #remove() {
+    this.#opened = "";
+    this.#setText(this.#text.value);
+  }
+
+  #undo() {
+    const [text, present] = [this.#replaced.pop(), this.#text.value];
+    if (present.trim() && present !== this.#opened) this.#replaced.unshift(present);
+    this.#opened = "";
+    this.#setText(text);
+    this.#text.focus();
+  }
+
   #setText(text) {
     this.#file = null;
     this.#text.value = text;
@@ -87,6 +147,8 @@ export class Editor {
     this.#markedLine = 0;
     this.#align();
     sessionStorage.setItem(DRAFT, text.length <= LARGEST_EDITABLE ? text : "");
+    this.undoNotice.hidden = !this.#replaced.length;
+    this.#onChange?.();
   }
 
   #align() {

@@ -12,10 +12,16 @@ const OUTCOMES = {
   unbounded: ["Unbounded", "warning"],
   iteration_limit: ["Iteration limit", "warning"],
   time_limit: ["Time limit", "warning"],
+  node_limit: ["Node limit", "warning"],
   imprecise: ["Imprecise", "warning"],
 };
+// Rounding leaves specks of about this size where a value is zero.
+const SPECK = 1e-11;
+
+export const FIELDS = { lower: "Lower bound", upper: "Upper bound", equal: "Required value", cost: "Cost" };
 
 export const isUnfinished = (job) => job.state === "queued" || job.state === "running";
+export const hasIntegers = (job) => job.size.integers > 0 && !job.options.relax_integrality;
 export const jobName = (job) => job.name || `Job ${job.id.slice(0, 8)}`;
 export const jobAddress = (id) => `#/jobs/${encodeURIComponent(id)}`;
 
@@ -31,16 +37,35 @@ export function badge(job) {
   return html(`span.badge.${tone}`, null, label);
 }
 
+/** A number in full, with its thousands set apart. */
+export const grouped = (value) => String(value).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
+
+/** Rounded to so many digits, but never within the whole part: 123,456,789 is not shown as 123,456,800. */
 export function number(value, digits = 7) {
   if (value == null) return "–";
   if (!Number.isFinite(value)) return value > 0 ? "∞" : "−∞";
   const size = Math.abs(value);
   const rounded = Number(value.toPrecision(digits));
-  const plain = size === 0 || (size >= 1e-4 && size < 10 ** Math.max(digits + 2, 6));
-  return plain ? String(rounded) : rounded.toExponential();
+  if (size !== 0 && (size < 1e-4 || size >= 1e15)) return rounded.toExponential();
+  return grouped(size >= 10 ** digits ? Math.round(value) : rounded);
 }
 
-export const interval = (lower, upper) => `${number(lower ?? -Infinity, 6)} to ${number(upper ?? Infinity, 6)}`;
+export const isSpeck = (value) => Math.abs(value) < SPECK;
+/** A number of a solution. */
+export const amount = (value, digits) => (value && isSpeck(value) ? "≈\u00a00" : number(value, digits));
+export const signed = (value, digits) => `${value > 0 && Number.isFinite(value) ? "+" : ""}${number(value, digits)}`;
+export const percent = (share) => (share == null ? "–" : `${number(share * 100, 3)}%`);
+export const interval = (lower, upper) => `${amount(lower ?? -Infinity)} to ${amount(upper ?? Infinity)}`;
+
+/** A user's name for something. It is isolated, so that right-to-left text cannot reorder the words around it. */
+export const named = (name) => html("var", { title: name }, name);
+
+/** The start of the name of a job's files. */
+export function fileStem(job) {
+  const bare = jobName(job).replace(/\.(lp|mps|json|csv|tsv|txt|xlsx|xlsm|gz|bz2|xz|zip)\b/gi, "");
+  return bare.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "") || "job";
+}
+
 export const count = (value) => value.toLocaleString("en");
 export const plural = (value, noun) => `${count(value)}\u00a0${noun}${value === 1 ? "" : "s"}`;
 export const sentenceCase = (text) => text.charAt(0).toUpperCase() + text.slice(1);

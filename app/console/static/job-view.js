@@ -1,13 +1,10 @@
 // A job's page: its progress while it runs, and its answer when it has ended.
 
+import { answer } from "./answer.js";
 import { call, download, jobEvents, jobPath, request } from "./api.js";
-import { Changes } from "./changes.js";
-import { conflictCard } from "./conflict.js";
 import { fill, html, modal, pause, setTitle, showError } from "./dom.js";
-import { badge, isUnfinished, jobAddress, jobName, moment, outcome, plural } from "./format.js";
+import { badge, count, fileStem, hasIntegers, isUnfinished, jobAddress, jobName, moment, outcome, plural } from "./format.js";
 import { LogCard, ProgressCard } from "./progress.js";
-import { tableCard } from "./tables.js";
-import { verdictCard } from "./verdict.js";
 
 const LOG_MILLISECONDS = 1000;
 // Most jobs end within this many seconds, and their page then opens on the answer without a flicker.
@@ -15,6 +12,7 @@ const FIRST_WAIT = 0.3;
 
 // The label, the route, its query and the end of the file's name.
 const ANSWER_FILES = [
+  ["Answer (Excel)", "/solution", { format: "xlsx" }, "-answer.xlsx"],
   ["Variables (CSV)", "/variables", { format: "csv" }, "-variables.csv"],
   ["Constraints (CSV)", "/constraints", { format: "csv" }, "-constraints.csv"],
   ["Solution (JSON)", "/solution", {}, "-solution.json"],
@@ -27,11 +25,10 @@ const JOB_FILES = [
 ];
 
 function downloadMenu(job, attempt) {
-  const stem = jobName(job).replace(/\.(lp|mps|json|gz|bz2|xz|zip)\b/gi, "").replace(/[^\p{L}\p{N}]+/gu, "-");
   const item = ([label, route, query, ending]) => {
     const save = () => {
       menu.open = false;
-      return download(jobPath(job.id, route), query, (stem.replace(/^-|-$/g, "") || "job") + ending);
+      return download(jobPath(job.id, route), query, fileStem(job) + ending);
     };
     return html("button.quiet", { onclick: attempt(save) }, label);
   };
@@ -66,9 +63,10 @@ async function remove(job) {
 }
 
 function heading(job, attempt) {
-  const { variables, constraints, nonzeros } = job.size;
+  const { variables, constraints, nonzeros, integers } = job.size;
+  const whole = hasIntegers(job) ? ` (${count(integers)} integer)` : "";
   const about = [
-    `${plural(variables, "variable")}, ${plural(constraints, "constraint")}, ${plural(nonzeros, "nonzero")}`,
+    `${plural(variables, "variable")}${whole}, ${plural(constraints, "constraint")}, ${plural(nonzeros, "nonzero")}`,
     ["Submitted ", moment(job.created_at)],
     job.attempts > 1 && `Attempt ${job.attempts}`,
     job.parent_id && html("a", { href: jobAddress(job.parent_id) }, "Revised from an earlier job"),
@@ -88,25 +86,6 @@ function heading(job, attempt) {
   ];
 }
 
-async function answer(job, signal) {
-  const [solution, parent] = await Promise.all([
-    job.status && call(jobPath(job.id, "/solution"), { query: { vectors: false }, signal }),
-    // A revision outlives its parent.
-    job.parent_id && call(jobPath(job.parent_id), { signal }).catch(() => null),
-  ]);
-  const changes = new Changes(job);
-  const warnings = [...new Set([...job.warnings, ...(solution?.warnings ?? [])])];
-  const kinds = solution ? ["variables", "constraints"].filter((kind) => job.size[kind]) : [];
-  return [
-    verdictCard(job, solution, parent),
-    warnings.length > 0 && html("ul.notice.warning", { "aria-label": "Warnings" }, warnings.map((text) => html("li", null, text))),
-    solution?.conflict && conflictCard(job, solution.conflict, changes, signal),
-    kinds.map((kind) => tableCard(kind, job, changes, signal)),
-    solution && html("p.hint", null, "What if? Edit a bound or a cost in the tables, and press Enter to re-solve."),
-    changes.element,
-  ];
-}
-
 export async function showJob(main, signal, id) {
   const title = html("header.title");
   const trouble = html("div");
@@ -120,16 +99,17 @@ export async function showJob(main, signal, id) {
   async function load(wait) {
     const before = job;
     job = await call(jobPath(id), { query: { wait }, signal });
+    progress.prepare(hasIntegers(job));
     if (before?.state === job.state && before.attempts === job.attempts) return;
     const waiting = job.state === "queued" && html("section.card.empty", null, html("p.muted", null, "Waiting for a worker."));
-    const cards = isUnfinished(job) ? waiting : await answer(job, signal);
+    const { cards, solution } = isUnfinished(job) ? { cards: waiting } : await answer(job, attempt, signal);
     signal.throwIfAborted();
     setTitle(`${outcome(job).label}: ${jobName(job)}`);
     fill(announcement, outcome(job).label);
     fill(title, heading(job, attempt));
     fill(content, cards);
     if (isUnfinished(job)) return;
-    progress.finish();
+    progress.finish(solution);
     await log.load(id, signal);
   }
 

@@ -3,10 +3,10 @@
 import { call } from "./api.js";
 import { fill, html, pause, setTitle, showError } from "./dom.js";
 import { badge, count, duration, jobAddress, jobName, moment, number, sentenceCase } from "./format.js";
-import { Pager } from "./pager.js";
+import { Pager, searchBox } from "./pager.js";
 
 const STATES = ["queued", "running", "succeeded", "failed", "cancelled"];
-const PAGE_SIZE = 25;
+const PAGE_SIZES = [25, 100];
 const REFRESH_MILLISECONDS = 1500;
 
 const COLUMNS = [
@@ -35,7 +35,8 @@ function table(jobs) {
   return html("table", { "aria-label": "Jobs" }, html("thead", null, html("tr", null, headings)), html("tbody", null, jobs.map(row)));
 }
 
-function nothing(state) {
+function nothing(state, search) {
+  if (search) return html("div.empty", null, html("p.muted", null, "No jobs match."));
   if (state) return html("div.empty", null, html("p.muted", null, `No ${state} jobs.`));
   const start = html("a.button.primary", { href: "#/" }, "Solve a model");
   const about = html("p.muted", null, "Jobs from the console, the command line and the API appear here.");
@@ -43,7 +44,8 @@ function nothing(state) {
 }
 
 export async function showJobs(main, signal) {
-  const pager = new Pager(() => load().catch((error) => showError(trouble, error)));
+  const pager = new Pager(() => load().catch((error) => showError(trouble, error)), ...PAGE_SIZES);
+  const search = searchBox("Search jobs", () => pager.restart());
   const trouble = html("div");
   const list = html("div.scroll");
   const state = html(
@@ -57,22 +59,23 @@ export async function showJobs(main, signal) {
 
   async function load() {
     const turn = ++latest;
-    const query = { state: state.value || null, page_size: PAGE_SIZE, page_token: pager.token };
+    const query = { state: state.value || null, search: search.value || null, ...pager.query };
     const page = await call("v1/jobs", { query, signal });
     if (turn !== latest) return;
     fill(trouble);
-    pager.loaded(page.next_page_token, `Page ${pager.page + 1}`);
+    pager.loaded(page.next_page_token);
     // Redraw only on a change, and leave the keyboard's focus on the job that had it.
-    const content = JSON.stringify([state.value, page.jobs]);
+    const content = JSON.stringify([state.value, search.value, page.jobs]);
     if (content === shown) return;
     shown = content;
     const focused = list.contains(document.activeElement) && document.activeElement.href;
-    fill(list, page.jobs.length ? table(page.jobs) : nothing(state.value));
+    fill(list, page.jobs.length ? table(page.jobs) : nothing(state.value, search.value));
     [...list.querySelectorAll("a")].find((link) => link.href === focused)?.focus({ preventScroll: true });
   }
 
   setTitle("Jobs");
-  fill(main, html("header.title", null, html("h1", null, "Jobs"), state), trouble, html("section.card", null, list, pager.element));
+  const filters = html("div.actions", null, search, state);
+  fill(main, html("header.title", null, html("h1", null, "Jobs"), filters), trouble, html("section.card", null, list, pager.element));
   for (;;) {
     await load().catch((error) => {
       if (!error.passing) throw error;

@@ -43,6 +43,6 @@ export function askForKey() {
 signOut.hidden = currentKey() === null;
 signOut.addEventListener("click", () => {
   forget();
-  sessionStorage.removeItem("halfspace.draft");
+  for (const name of Object.keys(sessionStorage)) if (name.startsWith("halfspace.")) sessionStorage.removeItem(name);
   location.reload();
 });

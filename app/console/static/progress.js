@@ -2,7 +2,7 @@
 
 import { jobPath, request } from "./api.js";
 import { facts, fill, html } from "./dom.js";
-import { algorithmName, count, duration, number } from "./format.js";
+import { algorithmName, count, duration, number, percent } from "./format.js";
 import { Plot } from "./plot.js";
 
 // More points than pixels show nothing more, so a long run keeps every other one.
@@ -15,18 +15,35 @@ export class ProgressCard {
   #stride = 1;
   #seen = 0;
   #latest = null;
+  #ending = null;
   #frame = 0;
   #live = true;
   #figures = html("div.body");
-  #plots = [
-    new Plot("Objective", { objective: null }),
-    new Plot("Infeasibility", { primal_infeasibility: "Primal", dual_infeasibility: "Dual" }, { logarithmic: true }),
-  ];
-  #plotArea = html("div.body.plots", null, this.#plots.map((plot) => plot.element));
+  #searching = false;
+  #plots = [];
+  #plotArea = html("div.body.plots");
   #header = html("header", null, html("h2", null, "Progress"));
   element = html("section.card", { "aria-label": "Progress", hidden: true }, this.#header, this.#figures, this.#plotArea);
 
+  /** Call this first. With integer variables, the plots are those of the search. */
+  prepare(searching) {
+    if (this.#plots.length) return;
+    this.#searching = searching;
+    this.#plots = searching
+      ? [
+          new Plot("Best objective and bound", { objective: "Best found", bound: "Bound" }, { closing: true }),
+          new Plot("Gap", { gap: null }, { logarithmic: true, closing: true }),
+        ]
+      : [
+          new Plot("Objective", { objective: null }),
+          new Plot("Infeasibility", { primal_infeasibility: "Primal", dual_infeasibility: "Dual" }, { logarithmic: true }),
+        ];
+    fill(this.#plotArea, this.#plots.map((plot) => plot.element));
+  }
+
   add(progress) {
+    // Before the search begins, an objective is the relaxation's, and no point has been found.
+    if (this.#searching && progress.nodes == null) progress = { ...progress, objective: null };
     // The clock starts again when a job is retried.
     if (progress.elapsed < this.#latest?.elapsed) [this.#points, this.#stride, this.#seen] = [[], 1, 0];
     this.#latest = progress;
@@ -38,27 +55,36 @@ export class ProgressCard {
     this.#frame ||= requestAnimationFrame(() => this.#draw());
   }
 
-  finish() {
+  /** A search ends where its solution says, which may be after its last report. */
+  finish(solution) {
     this.#live = false;
+    if (this.#searching && solution) this.#ending = solution;
     this.#draw();
   }
 
   #draw() {
     this.#frame = 0;
     const latest = this.#latest;
-    const measured = this.#points.filter((point) => (point.objective ?? point.primal_infeasibility) != null).length;
+    const measured = this.#points.filter((point) => (point.objective ?? (this.#searching ? point.bound : point.primal_infeasibility)) != null).length;
     this.element.hidden = !latest || (!this.#live && measured < FEWEST_POINTS);
     this.#plotArea.hidden = !measured;
     this.#figures.hidden = !this.#live;
     if (this.element.hidden) return;
-    const figures = [
-      ["Phase", algorithmName(latest.phase)],
-      ["Iteration", count(latest.iteration)],
-      ["Objective", number(latest.objective, 10)],
-      ["Elapsed", duration(latest.elapsed)],
-    ];
-    fill(this.#figures, facts(figures));
-    for (const plot of this.#plots) plot.draw([...this.#points, latest]);
+    const figures = this.#searching
+      ? [
+          ["Nodes", count(latest.nodes ?? 0)],
+          ["Best found", number(latest.objective, 10)],
+          ["Bound", number(latest.bound, 10)],
+          ["Gap", percent(latest.gap)],
+        ]
+      : [
+          ["Iteration", count(latest.iteration)],
+          ["Objective", number(latest.objective, 10)],
+        ];
+    fill(this.#figures, facts([["Phase", algorithmName(latest.phase)], ...figures, ["Elapsed", duration(latest.elapsed)]]));
+    const points = [...this.#points, latest];
+    if (this.#ending) points.push({ ...this.#ending, elapsed: Math.max(latest.elapsed, this.#ending.timings.total) });
+    for (const plot of this.#plots) plot.draw(points);
   }
 }
 

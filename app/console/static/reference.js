@@ -13,23 +13,26 @@ function useConsoleKey() {
   for (const scheme of Object.keys(specification().components.securitySchemes)) reference.preauthorizeApiKey(scheme, key);
 }
 
-/** Fill in a new job's id on every route that takes one, so that their examples work as they stand. */
-function useNewJob(response) {
-  if (!response.ok || !response.headers.location) return response;
+/** Fill in the id of a new job or batch on every route that takes one, so that their examples work as they stand. */
+function useNewId(response) {
+  const collection = response.ok && response.headers.location?.match(/\/v1\/\w+\//)?.[0];
+  if (!collection) return response;
   for (const [path, operations] of Object.entries(specification().paths)) {
-    if (!path.includes("{id}")) continue;
+    if (!path.startsWith(`${collection}{id}`)) continue;
     for (const method of Object.keys(operations)) reference.specActions.changeParam([path, method], "id", "path", response.body.id);
   }
   return response;
 }
 
+// Requests go where this page came from, whatever prefix a proxy has put before it.
+const servers = [{ url: new URL(".", location).href.replace(/\/$/, "") }];
 const reference = SwaggerUIBundle({
-  url: "openapi.json",
+  spec: { ...(await (await fetch("openapi.json")).json()), servers },
   dom_id: "#reference",
   deepLinking: true,
   tryItOutEnabled: true,
   defaultModelsExpandDepth: 0,
   validatorUrl: null,
   onComplete: useConsoleKey,
-  responseInterceptor: useNewJob,
+  responseInterceptor: useNewId,
 });

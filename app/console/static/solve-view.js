@@ -3,9 +3,11 @@
 import { call, request } from "./api.js";
 import { fill, html, setTitle, showError } from "./dom.js";
 import { Editor } from "./editor.js";
+import { faultList, sheetChoice } from "./faults.js";
 import { jobAddress } from "./format.js";
 import { lineOf, requestIn } from "./json-source.js";
-import { chosenOptions, field, optionControls } from "./options.js";
+import { chosenOptions, field, optionControls, suggestRanging } from "./options.js";
+import { syntaxHelp } from "./syntax.js";
 
 const EXAMPLES = {
   "bakery.lp": "Bakery plan (LP)",
@@ -14,11 +16,11 @@ const EXAMPLES = {
   "infeasible.lp": "Shifts (infeasible)",
   "unbounded.lp": "Furniture (unbounded)",
 };
-const LONGEST_QUOTE = 200;
 
-const editor = new Editor();
+const editor = new Editor(modelChanged);
 const controls = optionControls();
 const faults = html("div.faults");
+const choices = html("div");
 const name = html("input", { placeholder: "Optional", maxlength: 200, autocomplete: "off" });
 const solve = html("button.primary", { "aria-keyshortcuts": "Control+Enter" }, "Solve");
 const picker = html("input", { type: "file", hidden: true, onchange: () => open(picker.files[0]) });
@@ -32,7 +34,6 @@ const form = html(
   "form.workbench",
   {
     onsubmit: submit,
-    oninput: (event) => event.target.matches("textarea") && (examples.value = ""),
     onkeydown: (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && form.requestSubmit(),
   },
   html(
@@ -46,8 +47,14 @@ const form = html(
       html("button", { type: "button", onclick: () => picker.click() }, "Open a file"),
       picker,
     ),
+    editor.undoNotice,
+    choices,
     faults,
     editor.element,
+    syntaxHelp((text) => {
+      editor.replace(text);
+      suggestName("");
+    }),
   ),
   html(
     "section.card",
@@ -56,13 +63,27 @@ const form = html(
     html("div.body.options", null, field("Name", name), controls, solve, html("p.hint", null, "Ctrl+Enter solves")),
   ),
 );
-// A name follows the file until the user types their own.
 let suggestedName = "";
+let sheet = null;
+suggestRanging(controls, editor.isSmall);
+
+/** The name follows the file until the user types their own. */
+function suggestName(text) {
+  if (name.value === suggestedName || !name.value) name.value = suggestedName = text;
+}
+
+function modelChanged() {
+  if (!editor.isAsOpened) suggestName("");
+  suggestRanging(controls, editor.isSmall);
+  examples.value = "";
+  sheet = null;
+  fill(choices);
+}
 
 async function open(file, example = "") {
   if (!file) return;
   await editor.open(file);
-  if (name.value === suggestedName || !name.value) name.value = suggestedName = file.name;
+  suggestName(file.name);
   examples.value = example;
   picker.value = "";
   fill(faults);
@@ -77,7 +98,8 @@ async function openExample(fileName) {
 }
 
 /** Submit a JSON request with the options of this page. Each fault in its text gets the line that it is on. */
-async function submitRequest(json, text, { priority, ...options }) {
+async function submitRequest(given, text, { priority, ...options }) {
+  const json = { ...given };
   if (json.options?.crossover === false) delete options.ranging;
   json.options = { ...json.options, ...options };
   if (name.value) json.name = name.value;
@@ -93,6 +115,21 @@ async function submitRequest(json, text, { priority, ...options }) {
   }
 }
 
+async function send(body, options) {
+  const text = (await body.slice(0, 4096).text()).trimStart().startsWith("{") && (await body.text());
+  const json = text && requestIn(text);
+  try {
+    if (json) return await submitRequest(json, text, options);
+    return await call("v1/jobs/file", { method: "POST", body, query: { ...options, sheet, name: name.value || null } });
+  } catch (error) {
+    // Only the server knows whether the model has integer variables, to which ranges do not apply.
+    const refused = error.errors?.some((fault) => fault.parameter === "ranging" || fault.pointer === "/options/ranging");
+    const { ranging, ...others } = options;
+    if (!refused || !ranging) throw error;
+    return send(body, others);
+  }
+}
+
 async function submit(event) {
   event.preventDefault();
   if (solve.disabled) return;
@@ -101,13 +138,9 @@ async function submit(event) {
   fill(faults);
   try {
     const body = editor.content;
-    const options = chosenOptions(controls);
     if (!body.size) throw new Error("There is no model yet. Paste one, open a file or pick an example.");
-    const text = (await body.slice(0, 4096).text()).trimStart().startsWith("{") && (await body.text());
-    const json = text && requestIn(text);
-    const job = json
-      ? await submitRequest(json, text, options)
-      : await call("v1/jobs/file", { method: "POST", body, query: { ...options, name: name.value || null } });
+    const job = await send(body, chosenOptions(controls));
+    if (editor.isCells) sessionStorage.setItem("halfspace.cells", job.id);
     if (form.isConnected) location.hash = jobAddress(job.id);
   } catch (error) {
     if (error.errors?.length) await showFaults(error.errors);
@@ -120,20 +153,9 @@ async function submit(event) {
 }
 
 async function showFaults(errors) {
-  const describe = async ({ detail, line, pointer, parameter }) => {
-    const quote = line && (await editor.line(line))?.trim().slice(0, LONGEST_QUOTE);
-    const place = detail.startsWith(pointer) ? null : pointer || parameter;
-    return html(
-      "li",
-      null,
-      line ? html("button.link", { type: "button", onclick: () => editor.goTo(line) }, `Line ${line}`) : null,
-      place ? [" ", html("code", null, place)] : null,
-      line || place ? ": " : null,
-      detail,
-      quote ? html("pre", null, quote) : null,
-    );
-  };
-  fill(faults, html("ul.notice.bad", { role: "alert" }, await Promise.all(errors.map(describe))));
+  const sheets = errors.find((fault) => fault.sheets?.length)?.sheets;
+  if (sheets) return fill(choices, sheetChoice(sheets, (chosen) => (sheet = chosen))).querySelector("select").focus();
+  fill(faults, await faultList(errors, editor));
   const first = errors.find((fault) => fault.line);
   if (first) editor.goTo(first.line);
 }
@@ -155,8 +177,8 @@ function acceptDrops(signal) {
 
 export async function showSolve(main, signal) {
   setTitle("Solve");
-  const lead = html("p.muted", null, "Every verdict is checked against the model as you stated it.");
-  fill(main, html("header.title", null, html("div", null, html("h1", null, "Solve a linear program"), lead)), form);
+  const lead = html("p.muted", null, "Linear or with integer variables. Every answer is checked against the model as you stated it.");
+  fill(main, html("header.title", null, html("div", null, html("h1", null, "Solve a model"), lead)), form);
   acceptDrops(signal);
   // If the server needs a key, ask now, before a large file is sent in vain. Submitting reports any other failure.
   await request("v1/jobs", { query: { page_size: 1 }, signal }).catch(() => {});

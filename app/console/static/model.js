@@ -1,0 +1,63 @@
+// The model as the server understood it, written out, so that a user can see that it is the one they meant.
+
+import { call, jobPath } from "./api.js";
+import { fill, fillLater, html } from "./dom.js";
+import { expression } from "./expression.js";
+import { named, number, sentenceCase } from "./format.js";
+import { Pager } from "./pager.js";
+
+const PAGE_SIZES = [20, 100];
+// The whole model is fetched. Nobody reads a larger one on a page, and it can be downloaded.
+const LARGEST = 200_000;
+
+export const isReadable = ({ size }) => size.variables + size.constraints + size.nonzeros <= LARGEST;
+
+function within(lower, middle, upper) {
+  const [low, high] = [number(lower, 12), number(upper, 12)];
+  if (lower === null) return [middle, upper === null ? " has no limit" : ` ≤\u00a0${high}`];
+  if (upper === null) return [middle, ` ≥\u00a0${low}`];
+  return lower === upper ? [middle, ` =\u00a0${high}`] : [`${low}\u00a0≤ `, middle, ` ≤\u00a0${high}`];
+}
+
+/** A function for each line of the model, so that only a page of them is ever built. */
+function lines(problem) {
+  const { objective, objective_constant: constant, matrix } = problem;
+  const variable = (index) => problem.variable_names?.[index] ?? `x${index}`;
+  const rows = problem.constraint_lower.map(() => []);
+  objective.forEach((_, column) => {
+    for (let entry = matrix.start[column]; entry < matrix.start[column + 1]; entry++) {
+      rows[matrix.index[entry]].push([variable(column), matrix.value[entry]]);
+    }
+  });
+  const line = (label, ...content) => html("li", null, label, html("div.written", null, content));
+  const goal = [...objective.map((cost, index) => [variable(index), cost]), [null, constant]].filter(([, cost]) => cost);
+  const constraint = (terms, index) => () =>
+    line(
+      html("strong", null, problem.constraint_names?.[index] ?? `c${index}`),
+      within(problem.constraint_lower[index], expression(terms), problem.constraint_upper[index]),
+    );
+  const bound = (_, index) => () =>
+    line(
+      html("span.muted", null, "Variable"),
+      within(problem.variable_lower[index], named(variable(index)), problem.variable_upper[index]),
+      problem.variable_integer?.[index] ? ", whole" : null,
+    );
+  return [() => line(html("span.muted", null, sentenceCase(problem.sense)), expression(goal)), ...rows.map(constraint), ...objective.map(bound)];
+}
+
+export function modelCard(job, open, signal) {
+  const content = html("div");
+  const list = html("ul.algebra");
+
+  async function written() {
+    const all = lines(await call(jobPath(job.id, "/problem"), { signal }));
+    const show = () => fill(list, pager.cut(all).map((line) => line()));
+    const pager = new Pager(show, ...PAGE_SIZES);
+    return [show(), pager.element];
+  }
+
+  const title = "The model as understood";
+  const details = html("details.card", { open }, html("summary", null, html("h2", null, title)), content);
+  details.addEventListener("toggle", () => details.open && !list.isConnected && fillLater(content, written));
+  return html("section", { "aria-label": title }, details);
+}
