@@ -11,6 +11,15 @@ BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stab
 PATIENCE = 60_000
 
 
+def program(*names):
+    """The first of these that is installed. Without any, the test is skipped, or fails in CI."""
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        give_up(f"this test needs {names[0]} on PATH")
+    return path
+
+
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
     with Server(tmp_path_factory.mktemp("open"), workers=1) as server:
@@ -42,10 +51,7 @@ def idle_afterwards(server):
 # Playwright runs an event loop in this thread for as long as it lives, so it must end with this package.
 @pytest.fixture(scope="package")
 def browser():
-    path = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if path is None:
-        give_up = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        give_up("the console's tests need Chromium or Chrome on PATH")
+    path = program(*BROWSERS)
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=PATIENCE)

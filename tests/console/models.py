@@ -18,3 +18,25 @@ def slow_model(constraints=5000, variables=10_000, terms=12):
 
     rows = [expression(random.choice(variables, 2 * terms, replace=False)) + " >= 1" for _ in range(constraints)]
     return "\n".join(["Minimize", expression(range(variables)), "Subject To", *rows, "End"])
+
+
+def two_products(first="bread", second="cakes", limit="oven", **members):
+    """The corners are (0, 0), (30, 0), (70/3, 160/9), (0, 25) and the optimum (12.5, 25), worth 1,625."""
+    variables = [{"name": first, "cost": 30}, {"name": second, "cost": 50, "upper": 25}]
+    constraints = [
+        {"name": "flour", "terms": {first: 8, second: 3}, "upper": 240},
+        {"name": limit, "terms": {first: 1, second: 1.5}, "upper": 50},
+    ]
+    return {"sense": "maximize", "variables": [entry | members for entry in variables], "constraints": constraints}
+
+
+def market_split(rows=6, columns=50):
+    """Halve each row with one choice of columns, as nearly as can be. Points are easy, and a proof takes days."""
+    weights = np.random.default_rng(1).integers(100, size=(rows, columns))
+    return {
+        "c": [0] * columns + [1] * 2 * rows,
+        "A_eq": np.hstack([weights, np.eye(rows), -np.eye(rows)]).tolist(),
+        "b_eq": (weights.sum(axis=1) // 2).tolist(),
+        "bounds": [[0, 1]] * columns + [[0, None]] * 2 * rows,
+        "integrality": [1] * columns + [0] * 2 * rows,
+    }

@@ -15,10 +15,21 @@ from playwright.sync_api import expect
 from halfspace.solver import Options
 from halfspace.solver.options import Algorithm
 from tests.console.models import EXAMPLES, KEY, ROOT
+from tests.console.pages import (
+    HOSTILE,
+    button,
+    card,
+    cell,
+    expect_verdict,
+    open_job,
+    shown_job,
+    solve_example,
+    solve_text,
+)
 from tests.servers import Server, eventually
 
 ANSWERS = {
-    "bakery.lp": ("Optimal", "1644"),
+    "bakery.lp": ("Optimal", "1,644"),
     "transport.mps": ("Optimal", "705"),
     "feed.json": ("Optimal", "26.8090452261"),
     "infeasible.lp": ("Infeasible", None),
@@ -26,54 +37,12 @@ ANSWERS = {
 }
 
 
-def button(scope, name):
-    return scope.get_by_role("button", name=name, exact=True)
-
-
-def card(page, name):
-    return page.get_by_role("region", name=name, exact=True)
-
-
-def expect_verdict(page, verdict, objective=None):
-    if objective:
-        expect(page.locator(".objective")).to_have_text(objective)
-    expect(card(page, "Verdict").get_by_role("heading")).to_have_text(verdict)
-
-
-def cell(page, table, name, heading):
-    table = page.get_by_role("table", name=table)
-    row = table.get_by_role("row").filter(has=page.get_by_role("rowheader", name=name, exact=True))
-    row.wait_for()
-    return row.locator("th, td").nth(table.get_by_role("columnheader").all_text_contents().index(heading))
-
-
-def solve_example(page, example):
-    page.get_by_label("Example").select_option(example)
-    expect(page.get_by_label("Model")).to_have_value((EXAMPLES / example).read_text())
-    button(page, "Solve").click()
-
-
-def solve_text(page, text):
-    page.get_by_label("Model").fill(text)
-    page.keyboard.press("Control+Enter")
-
-
-def open_job(page, server, example=None, problem=None):
-    if example:
-        query = {"wait": 60, "name": example, "ranging": True}
-        response = server.client.post("/v1/jobs/file", params=query, content=(EXAMPLES / example).read_bytes())
-    else:
-        response = server.client.post("/v1/jobs", json={"problem": problem})
-    job = response.raise_for_status().json()
-    page.goto(f"/#/jobs/{job['id']}")
-    return job
-
-
 def test_every_example_is_offered_and_solves(page):
     page.goto("/")
     offered = page.get_by_label("Example").locator("option:not([hidden])")
     expect(offered).to_have_count(len(ANSWERS))
-    assert {option.get_attribute("value") for option in offered.all()} == {path.name for path in EXAMPLES.iterdir()}
+    models = {path.name for path in EXAMPLES.iterdir() if path.suffix in (".lp", ".mps", ".json", ".csv")}
+    assert {option.get_attribute("value") for option in offered.all()} == models
     for example, answer in ANSWERS.items():
         solve_example(page, example)
         expect_verdict(page, *answer)
@@ -89,7 +58,7 @@ def test_an_answer_has_duals_ranges_a_log_and_its_own_address(page):
     page.reload()
     expect(cell(page, "Variables", "bread", "Value")).to_have_text("20")
     expect(cell(page, "Variables", "scones", "Cost range")).to_have_text("\N{MINUS SIGN}∞ to 30")
-    expect(cell(page, "Constraints", "oven", "Dual")).to_have_text("14")
+    expect(cell(page, "Constraints", "oven", "Shadow price")).to_have_text("14")
     expect(page.get_by_role("log")).not_to_be_empty()
     page.get_by_label("Search variables").fill("cro")
     expect(card(page, "Variables").get_by_role("rowheader")).to_have_text(["croissants"])
@@ -107,7 +76,7 @@ def test_every_option_has_a_control_and_reaches_the_job(page, server):
     page.get_by_label("Feasibility tolerance").fill("1e-6")
     solve_example(page, "transport.mps")
     expect_verdict(page, "Optimal")
-    options = server.client.get(f"/v1/jobs/{page.url.rpartition('/')[2]}").json()["options"]
+    options = shown_job(page, server)["options"]
     chosen = {"algorithm": "interior-point", "crossover": False, "ranging": False, "feasibility_tolerance": 1e-6}
     assert chosen.items() <= options.items()
 
@@ -172,7 +141,7 @@ def test_progress_is_live_and_a_job_can_be_cancelled(page, server, slow_file):
     expect(page.get_by_role("log")).to_contain_text("iteration")
     button(page, "Cancel").click()
     expect_verdict(page, "Cancelled")
-    assert server.client.get(f"/v1/jobs/{page.url.rpartition('/')[2]}").json()["state"] == "cancelled"
+    assert shown_job(page, server)["state"] == "cancelled"
     expect(curve).to_be_visible()
 
 
@@ -184,7 +153,7 @@ def test_the_list_is_live_and_a_queued_job_can_be_cancelled(page, server, slow_f
         query = {"name": name, "algorithm": "dual-simplex"}
         jobs[name] = server.client.post("/v1/jobs/file", params=query, content=slow_file.read_bytes()).json()
         expect(page.get_by_role("row", name=name)).to_contain_text(state)
-    page.get_by_label("State").select_option("queued")
+    page.get_by_label("State", exact=True).select_option("queued")
     expect(page.get_by_role("table").get_by_role("link")).to_have_text(["behind"])
     page.get_by_role("link", name="behind").click()
     expect(page.get_by_text("Waiting for a worker")).to_be_visible()
@@ -220,7 +189,7 @@ def test_a_conflict_is_readable_and_can_be_relaxed(page, server):
     conflict.get_by_label("Upper bound of headcount").fill("17")
     expect(card(page, "Constraints").get_by_label("Upper bound of headcount")).to_have_value("17")
     button(page, "Re-solve").click()
-    expect_verdict(page, "Optimal", "3020")
+    expect_verdict(page, "Optimal", "3,020")
 
 
 def test_a_long_conflict_is_paged_and_its_terms_unfold(page, server):
@@ -230,24 +199,6 @@ def test_a_long_conflict_is_paged_and_its_terms_unfold(page, server):
     expect(conflict.get_by_role("listitem").first.locator("var")).to_have_count(30)
     button(conflict, "Next").click()
     expect(conflict.locator("var")).to_have_text([f"x{index}" for index in range(19, 30)])
-
-
-def test_a_what_if_is_solved_as_a_revision(page, server):
-    parent = open_job(page, server, "bakery.lp")
-    page.get_by_label("Cost of scones").fill("a lot")
-    expect(button(page, "Re-solve")).to_be_disabled()
-    button(page, "Discard").click()
-    expect(page.get_by_label("Cost of scones")).to_have_value("20")
-    page.get_by_label("Cost of scones").fill("21")
-    page.get_by_label("Upper bound of cakes").fill("")
-    page.get_by_label("Search variables").fill("bread")
-    expect(page.get_by_label("Cost of scones")).to_have_count(0)
-    page.get_by_label("Upper bound of oven").fill("51")
-    page.keyboard.press("Enter")
-    expect(page.locator(".difference")).to_have_text("+14 from 1644")
-    expect(page.get_by_label("Cost of scones")).to_have_value("21")
-    expect(page.get_by_label("Upper bound of cakes")).to_have_value("")
-    assert server.client.get(f"/v1/jobs/{page.url.rpartition('/')[2]}").json()["parent_id"] == parent["id"]
 
 
 def test_signing_in_with_a_key(page, keyed_server):
@@ -273,10 +224,10 @@ def test_signing_in_with_a_key(page, keyed_server):
 
 
 def test_names_that_are_html_stay_text(page):
-    name = '<img src="x" onerror="document.title=1"><b>bold</b>'
+    name = HOSTILE
     variables = [{"name": name, "upper": 1}]
     page.goto("/")
-    page.get_by_label("Name").fill(name)
+    page.get_by_label("Name", exact=True).fill(name)
     solve_text(
         page, json.dumps({"variables": variables, "constraints": [{"name": name, "terms": {name: 1}, "lower": 2}]})
     )
@@ -338,34 +289,3 @@ def test_every_view_fits_a_phone_and_follows_the_colour_scheme(page, server):
     assert page.evaluate(red) > 200
     page.emulate_media(color_scheme="dark")
     assert page.evaluate(red) < 50
-
-
-def test_the_reference_runs_its_examples_without_any_other_host(page, keyed_server):
-    def execute(operation, file=None):
-        block = page.locator(f".opblock[id$='-{operation}']")
-        block.locator(".opblock-summary-method").click()
-        if file:
-            block.locator("input[type=file]").set_input_files(file)
-        with page.expect_response(re.compile("/v1/jobs")) as response:
-            button(block, "Execute").click()
-        expect(block.locator(".live-responses-table")).to_be_visible()
-        block.locator(".opblock-summary-method").click()
-        assert response.value.ok, operation
-        return response.value
-
-    def submitted(response):
-        address, headers = response.headers["location"], {"Authorization": f"Bearer {KEY}"}
-        return keyed_server.client.get(address, params={"wait": 60}, headers=headers).json()
-
-    addresses = []
-    page.on("request", lambda request: addresses.append(request.url))
-    page.goto(keyed_server.url)
-    page.get_by_label("API key").fill(KEY)
-    page.keyboard.press("Enter")
-    button(page, "Sign out").wait_for()
-    page.get_by_role("link", name="API").click()
-    job = submitted(execute("create_job"))
-    assert job["id"] in execute("get_solution").url
-    assert submitted(execute("create_revision"))["parent_id"] == job["id"]
-    assert submitted(execute("create_job_from_file", EXAMPLES / "bakery.lp"))["objective"] == pytest.approx(1644)
-    assert [address for address in addresses if not address.startswith((keyed_server.url, "data:"))] == []

@@ -1,10 +1,11 @@
 // Half-planes and convex polygons. A point is `[x, y]`, and a half-plane is `{normal, limit}`: normal · point <= limit.
 
 const TOLERANCE = 1e-9;
-// Corners this many times as far out as the rest would leave nothing to see, and stay out of the picture.
-const FAR = 100;
+// A corner this many times as far out as the one before it would leave nothing to see, and stays out of the picture.
+const FAR = 300;
 
 export const dot = (u, v) => u[0] * v[0] + u[1] * v[1];
+const less = (first, second) => (Math.abs(first - second) <= TOLERANCE * (Math.abs(first) + Math.abs(second)) ? 0 : first - second);
 const between = (from, to, share) => from.map((start, axis) => start + share * (to[axis] - start));
 
 /** How far a point is outside, or 0 if that is only rounding. */
@@ -39,9 +40,8 @@ export function edgeWithin(polygon, halfPlane) {
 function crossings(halfPlanes) {
   return halfPlanes.flatMap(({ normal: [a, b], limit: e }, index) =>
     halfPlanes.slice(0, index).flatMap(({ normal: [c, d], limit: f }) => {
-      const determinant = a * d - b * c;
-      const parallel = Math.abs(determinant) <= TOLERANCE * (Math.abs(a * d) + Math.abs(b * c));
-      return parallel ? [] : [[(e * d - b * f) / determinant, (a * f - e * c) / determinant]];
+      const determinant = less(a * d, b * c);
+      return determinant ? [[less(e * d, b * f) / determinant, less(a * f, e * c) / determinant]] : [];
     }),
   );
 }
@@ -54,11 +54,12 @@ export function frame(halfPlanes, marked) {
   const points = new Set(corners.map(String)).size > 2 ? corners : all;
   return [0, 1].map((axis) => {
     const sizes = points.map((point) => Math.abs(point[axis])).filter(Boolean).sort((first, second) => first - second);
-    const usual = Math.abs(marked?.[axis] ?? 0) || sizes[Math.floor((sizes.length - 1) / 2)] || 1;
-    const near = points.map((point) => point[axis]).filter((value) => Math.abs(value) <= FAR * usual);
+    const least = Math.max(Math.abs(marked?.[axis] ?? 0), sizes[0] ?? 0) || 1;
+    const reach = sizes.reduce((most, size) => (size <= FAR * most ? Math.max(most, size) : most), least);
+    const near = points.map((point) => point[axis]).filter((value) => Math.abs(value) <= reach);
     if (marked) near.push(marked[axis]);
     const [low, high] = near.length ? [Math.min(...near), Math.max(...near)] : [0, 0];
-    const room = high - low > TOLERANCE * usual ? (high - low) / 6 : usual;
+    const room = high - low > TOLERANCE * reach ? (high - low) / 6 : reach;
     const signed = !halfPlanes.some(({ normal, limit }) => !normal[1 - axis] && normal[axis] < 0 && limit <= 0);
     return [signed || low < 0 ? low - room : Math.max(0, low - room), high + room];
   });

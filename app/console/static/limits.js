@@ -18,9 +18,10 @@ export function activeSide(row) {
   return row.activity - row.lower < row.upper - row.activity ? "lower" : "upper";
 }
 
-function worth(row, sense, limit) {
+function worth(row, sense, side, limit) {
   if (row.dual === null) return null;
-  if (isSpeck(row.dual)) return html("span.muted", null, "One more changes nothing");
+  // Raising any other bound than an upper one tightens it, and a whole unit may then pass the slack.
+  if (isSpeck(row.dual)) return html("span.muted", null, side === "upper" ? "One more changes nothing" : "No shadow price");
   const better = row.dual > 0 === (sense === "maximize");
   const verb = sense === "maximize" ? (better ? "gains" : "loses") : better ? "saves" : "costs";
   // The price is a rate at the margin. Where its range ends at the limit itself, it holds only for less.
@@ -43,7 +44,7 @@ function limitEntry(row, sense) {
     html("span", null, html("strong", null, amount(row.activity)), use, amount(limit)),
     valueBar(row.activity, [limit], { limit, classes: tight || row.slack < 0 ? "tight" : "" }),
     html("span.muted", null, room),
-    worth(row, sense, limit),
+    worth(row, sense, side, limit),
   );
 }
 

@@ -6,7 +6,7 @@ import { algorithmName, sentenceCase } from "./format.js";
 const ALGORITHMS = ["auto", "dual-simplex", "primal-simplex", "interior-point", "active-set"];
 
 // A message names an option in backticks. What it quotes of a user's text is left as it is.
-const QUOTE_OR_OPTION = /(?<!\w)'[^']*'|`(\w+)`/g;
+const QUOTE_OR_OPTION = /(?<!\w)'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`(\w+)`/g;
 const labels = new Map([["sheet", "Sheet"]]);
 
 /** A message of the server's, with each option that it names called what its control is. */

@@ -37,7 +37,7 @@ export class Sweep {
   #reported = [];
   #running = new AbortController();
   #groups = Object.fromEntries(Object.entries(GROUPS).map(([kind, label]) => [kind, html("optgroup", { label })]));
-  #target = html("select", { onchange: () => this.#suggest() }, Object.values(this.#groups));
+  #target = html("select", { id: "vary", onchange: () => this.#suggest() }, Object.values(this.#groups));
   #from = html("input", { required: true, autocomplete: "off" });
   #to = html("input", { required: true, autocomplete: "off" });
   #points = html("input", { type: "number", required: true, min: 2, max: MOST_POINTS, value: USUAL_POINTS });
@@ -51,7 +51,8 @@ export class Sweep {
       event.preventDefault();
       this.#attempt(() => this.#submit());
     };
-    const controls = [field("Vary", this.#target), field("From", this.#from), field("To", this.#to), field("Points", this.#points)];
+    const vary = html("div.field", null, html("label", { for: "vary" }, "Vary"), this.#target);
+    const controls = [vary, field("From", this.#from), field("To", this.#to), field("Points", this.#points)];
     const about = html("p.muted", null, "See how the objective follows one limit or cost");
     this.element = card("Sweep", about, html("form.body.sweep", { onsubmit }, controls, this.#start), this.#trouble, this.#results);
     this.#attempt(() => this.#prepare(priced));
