@@ -1,0 +1,172 @@
+"""What Solver's hidden names mean."""
+
+import json
+import os
+from math import inf
+from pathlib import Path
+
+import pytest
+
+from halfspace.solver import solve
+from halfspace.solver.cells import Cells
+from halfspace.solver.formats.sheets import is_workbook, read_workbook
+from tests.solver.formats.common import part, summary
+from tests.solver.formats.sheets.workbooks import (
+    BAKERY,
+    BAKERY_LIMITS,
+    bakery,
+    packed,
+    parts_of,
+    refusal,
+    replaced,
+    solver,
+    workbook,
+)
+
+
+def test_a_model_is_read_with_its_labels_and_cells():
+    problem = read_workbook(bakery())
+    assert summary(problem) == {
+        "sense": "maximize",
+        "constant": 0,
+        "cost": [30, 50],
+        "matrix": [[8, 3], [1, 1.5]],
+        "rows": [(-inf, 240), (-inf, 50)],
+        "bounds": [(10, inf), (0, 12)],
+        "variables": ["Make bread", "Make cakes"],
+        "constraints": ["flour used", "oven used"],
+    }
+    assert problem.cells == Cells("Plan!D3", ["Plan!B2", "Plan!C2"], ["Plan!D4", "Plan!D5"], [0, 0])
+    assert Cells.from_bytes(problem.cells.to_bytes()) == problem.cells
+    assert (problem.name, problem.warnings) == ("Plan", ())
+    assert solve(problem).objective == pytest.approx(1365)
+
+
+@pytest.mark.parametrize(
+    ("constraints", "settings", "expected"),
+    [
+        ([("D4:D5", ">=", 7)], {}, {"rows": [(7, inf), (7, inf)]}),
+        ([("D4:D5", "=", "F5")], {}, {"rows": [(50, 50), (50, 50)]}),
+        ([("D4", "<=", "30%")], {}, {"rows": [(-inf, 0.3)]}),
+        ([("D4", "<=", '"12"')], {}, {"rows": [(-inf, 12)]}),
+        ([("D4:D5", "<=", "2*F4:F5-1")], {}, {"rows": [(-inf, 479), (-inf, 99)]}),
+        ([("D4:D5", "<=", "B4:C4")], {}, {"rows": [(-inf, 8), (-inf, 3)]}),
+        ([("D4", "<=", "Z9")], {}, {"rows": [(-inf, 0)]}),
+        ([("D4", "<=", "D5")], {}, {"matrix": [[7, 1.5]], "rows": [(-inf, 0)]}),
+        ([("B2", ">=", "2*C2+5")], {}, {"matrix": [[1, -2]], "rows": [(5, inf)], "bounds": [(0, inf), (0, inf)]}),
+        ([("F4", ">=", "D4")], {}, {"matrix": [[-8, -3]], "rows": [(-240, inf)]}),
+        ([("B2", ">=", -5)], {}, {"bounds": [(-5, inf), (0, inf)], "rows": []}),
+        ([("B2", "=", -5)], {}, {"bounds": [(-inf, inf), (0, inf)], "rows": [(-5, -5)]}),
+        ([("B2:C2", "<=", 9), ("B2", "<=", 4)], {"neg": 2}, {"bounds": [(-inf, 4), (-inf, 9)]}),
+        ([("B2", "bin", "binary")], {"neg": 2}, {"bounds": [(0, 1), (-inf, inf)]}),
+        ([("D4", "<=", 1), ("#REF!", "<=", "#REF!")], {"num": 1}, {"rows": [(-inf, 1)]}),
+        ([("D4", "<=", 9), ("D4", ">=", 1)], {}, {"constraints": ["flour used (D4) <=", "flour used (D4) >="]}),
+        ([], {"goal": 2}, {"sense": "minimize", "cost": [30, 50]}),
+        ([], {"goal": 3, "val": 600}, {"matrix": [[30, 50]], "rows": [(600, 600)]}),
+        ([], {"objective": None}, {"cost": [0, 0]}),
+        ([], {"objective": "C2"}, {"cost": [0, 1]}),
+        ([], {"adj": "C2,B2:C2"}, {"cost": [50, 30], "variables": ["Make cakes", "Make bread"]}),
+        ([], {"cells": {"B2": "=1+1", "D3": "=B2*3+C2+7"}}, {"cost": [3, 1], "constant": 7}),
+    ],
+)
+def test_settings(constraints, settings, expected):
+    assert part(read_workbook(bakery(constraints, **settings)), expected) == expected
+
+
+def test_integer_and_binary_cells():
+    problem = read_workbook(bakery([("C2", "int", '"integer"')], rlx=1))
+    assert problem.variable_integer.tolist() == [False, True]
+    assert "ignore integer constraints" in problem.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("constraints", "settings", "cell", "words"),
+    [
+        ([("B2:C2", "dif", "AllDifferent")], {}, "B2", "AllDifferent"),
+        ([("D4", "int", "integer")], {}, "D4", "not a decision cell"),
+        ([("#REF!", "<=", 1)], {}, "B2", "constraint 1 is '#REF!': its cells were deleted"),
+        ([("D4", "<=", "Plan!#REF!")], {}, "D4", "its cells were deleted"),
+        ([("D4", "<=", "stock")], {}, "D4", "'stock' is not defined"),
+        ([("D4", "<=", "F4:F5")], {}, "D4", "differs in shape"),
+        ([("B3:D4", "<=", "G1:H3")], {}, "B3", "differs in shape"),
+        ([("D4", "<=", "E4")], {}, "E4", "finds the text '<='"),
+        ([("D4", ">=", "1E+30")], {}, "D4", "counts as infinite"),
+        ([("D4", "<=", 1)], {"num": 2}, "B2", "constraint 2 is missing"),
+        ([("D4", "<=", 1)], {"num": None}, "B2", "solver_num"),
+        ([("D4", "<=", 1)], {"rel1": 8}, "D4", "relation"),
+        ([], {"objective": "D3:D4"}, "D3", "single cell"),
+        ([], {"goal": None}, "D3", "none of Max, Min"),
+        ([], {"adj": "#REF!"}, "A1", "variable cells"),
+    ],
+)
+def test_faulty_settings_are_refused_with_a_cell(constraints, settings, cell, words):
+    error = refusal(bakery(constraints, **settings))
+    assert error.cell == f"Plan!{cell}"
+    assert words in error.detail
+
+
+def two_models(**second):
+    names = solver("B2:C2", "D3", BAKERY_LIMITS) | solver("B2:C2", "D4", sheet="Café 2", **second)
+    return workbook(BAKERY, names, others={"Notes": {"A1": "hello"}, "Café 2": BAKERY})
+
+
+def test_several_models_are_listed_and_one_is_chosen():
+    data = two_models()
+    error = refusal(data)
+    assert error.sheets == ("Plan", "Café 2")
+    assert "'Plan', 'Café 2'" in error.detail
+    assert read_workbook(data, sheet="Plan").objective.tolist() == [30, 50]
+    assert read_workbook(data, sheet="cafe\u0301 2 ").cells.objective == "'Café 2'!D4"
+    assert "did you mean 'Plan'" in refusal(data, sheet="Plans").detail
+    assert refusal(data, sheet="Notes").sheets == ("Plan", "Café 2")
+
+
+def test_a_model_whose_cells_were_deleted_is_passed_over_with_a_warning():
+    problem = read_workbook(two_models(adj="#REF!"))
+    assert problem.name == "Plan"
+    assert "'Café 2' was passed over" in problem.warnings[0]
+
+
+def test_other_ways_to_save_the_same_model():
+    data = bakery()
+    strict = replaced(data, b"schemas.openxmlformats.org/spreadsheetml/2006/", b"purl.oclc.org/ooxml/spreadsheetml/")
+    strict = replaced(
+        strict, b"schemas.openxmlformats.org/officeDocument/2006/", b"purl.oclc.org/ooxml/officeDocument/"
+    )
+    with_macros = packed(parts_of(data) | {"xl/vbaProject.bin": b"\xd0\xcf\x11\xe0"})
+    without_styles = packed(parts_of(data) | {"xl/styles.xml": b"<broken"})
+    for other in (strict, with_macros, without_styles, replaced(data, b' localSheetId="0"', b"")):
+        assert is_workbook(other)
+        assert summary(read_workbook(other)) == summary(read_workbook(data))
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (packed({"META-INF/manifest.xml": b""}), "OpenDocument"),
+        (replaced(bakery(), b"xl/workbook.xml", b"xl/workbook.bin"), ".xlsb"),
+        (replaced(bakery(), b"xl/workbook.xml", b"word/document.xml"), "not a workbook"),
+        (replaced(bakery(), b"</sheetData>", b""), "damaged"),
+        (replaced(bakery(), b'r="B3"', b'r="B0"'), "damaged"),
+        (workbook({}), "empty"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_no_readable_workbook_says_so(data, words):
+    assert is_workbook(data)
+    assert words in refusal(data).detail
+
+
+@pytest.mark.corpus
+def test_public_workbooks_give_their_saved_optima():
+    if "HALFSPACE_CORPUS" not in os.environ:
+        pytest.skip("HALFSPACE_CORPUS is not set")
+    folder = Path(os.environ["HALFSPACE_CORPUS"]) / "sheets"
+    for name, expected in json.loads((folder / "expected.json").read_text()).items():
+        data, sheet = (folder / name).read_bytes(), expected.get("sheet")
+        if expected["expect"] == "refused":
+            assert "not linear" in refusal(data, sheet=sheet).detail, name
+        elif is_workbook(data):
+            problem = read_workbook(data, sheet=sheet)
+            assert problem.warnings == (), name
+            assert solve(problem, relative_gap=0).objective == pytest.approx(expected["objective"]), name
