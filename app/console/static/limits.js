@@ -24,10 +24,11 @@ function worth(row, sense, side, limit) {
   if (isSpeck(row.dual)) return html("span.muted", null, side === "upper" ? "One more changes nothing" : "No shadow price");
   const better = row.dual > 0 === (sense === "maximize");
   const verb = sense === "maximize" ? (better ? "gains" : "loses") : better ? "saves" : "costs";
-  // The price is a rate at the margin. Where its range ends at the limit itself, it holds only for less.
+  // The price is a rate at the margin, and its range may end within a unit, or at the limit itself.
   const end = row.bound_upper;
   const reach = end !== null && (end > limit ? `, up to ${amount(end)}` : ", but the rate may change at once");
-  return html("span", null, "One more ", html(`strong.${better ? "good" : "bad"}`, null, `${verb} ${amount(Math.abs(row.dual))}`), reach);
+  const price = html(`strong.${better ? "good" : "bad"}`, null, `${verb} ${amount(Math.abs(row.dual))}`);
+  return html("span", null, end !== null && end < limit + 1 ? ["More ", price, " per unit"] : ["One more ", price], reach);
 }
 
 function limitEntry(row, sense) {
