@@ -131,6 +131,8 @@ class _Builder:
         if goal not in (_MAXIMIZE, _MINIMIZE, _VALUE_OF):
             settings.refuse("Solver's objective is set to none of Max, Min and Value Of", cell)
         (objective,) = self._numbers(areas[0], cell)
+        if cell not in self._decisions and cell not in self._workbook.formulas:
+            settings.refuse("Solver's objective is a cell without a formula", cell)
         if goal == _VALUE_OF:
             target = settings.value("solver_val", "the value that Solver is to reach", cell)
             self._add_row(cell, objective, "=", self._numbers(target, cell)[0], None)

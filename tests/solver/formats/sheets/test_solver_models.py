@@ -29,6 +29,7 @@ def test_a_model_is_read_with_its_labels_and_cells():
     assert summary(problem) == {
         "sense": "maximize",
         "constant": 0,
+        "integer": [],
         "cost": [30, 50],
         "matrix": [[8, 3], [1, 1.5]],
         "rows": [(-inf, 240), (-inf, 50)],
@@ -95,6 +96,7 @@ def test_integer_and_binary_cells():
         ([("D4", "<=", 1)], {"num": None}, "B2", "solver_num"),
         ([("D4", "<=", 1)], {"rel1": 8}, "D4", "relation"),
         ([], {"objective": "D3:D4"}, "D3", "single cell"),
+        ([], {"objective": "H9"}, "H9", "without a formula"),
         ([], {"goal": None}, "D3", "none of Max, Min"),
         ([], {"adj": "#REF!"}, "A1", "variable cells"),
     ],
