@@ -3,10 +3,19 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from halfspace.solver.errors import LimitError, ModelError, OptionsError, SolverError, TooLargeError
+from halfspace.solver.errors import (
+    LimitError,
+    ModelError,
+    NoResultError,
+    OptionsError,
+    SolverError,
+    TooLargeError,
+    UnknownNameError,
+)
 from halfspace.solver.options import Options
 
 if TYPE_CHECKING:
+    from halfspace.solver.arrays import Basis
     from halfspace.solver.formats import read, write
     from halfspace.solver.pipeline import solve
     from halfspace.solver.problem import Problem
@@ -14,8 +23,10 @@ if TYPE_CHECKING:
     from halfspace.solver.solution import Solution, Start
 
 __all__ = [
+    "Basis",
     "LimitError",
     "ModelError",
+    "NoResultError",
     "Options",
     "OptionsError",
     "Problem",
@@ -24,6 +35,7 @@ __all__ = [
     "SolverError",
     "Start",
     "TooLargeError",
+    "UnknownNameError",
     "read",
     "solve",
     "write",
@@ -31,6 +43,7 @@ __all__ = [
 
 # Loaded on first use, so that reading the options does not cost the import of SciPy.
 _HOMES = {
+    "Basis": "arrays",
     "Problem": "problem",
     "Progress": "progress",
     "Solution": "solution",

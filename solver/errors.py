@@ -55,5 +55,13 @@ class OptionsError(SolverError, ValueError):
         self.detail = detail
 
 
+class UnknownNameError(SolverError, LookupError):
+    """The problem has no variable or constraint of this name."""
+
+
+class NoResultError(SolverError):
+    """The solution lacks what was asked of it, as an infeasible one lacks values. The message says why."""
+
+
 class TooLargeError(SolverError):
     """The chosen algorithm cannot hold this problem. The message names the limit and the alternatives."""

@@ -1,6 +1,10 @@
 """What a caller may choose. The wire schema and the command line's flags derive from these fields."""
 
-from dataclasses import dataclass, field
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from numbers import Real
 from typing import Any, Literal, get_args
 
 from halfspace.solver.errors import OptionsError
@@ -50,12 +54,12 @@ class Options:
     )
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "algorithm", ALGORITHM_ALIASES.get(self.algorithm, self.algorithm))
-        for name, choices in (("algorithm", get_args(Algorithm)), ("dualize", get_args(Dualize))):
-            if getattr(self, name) not in choices:
-                raise OptionsError(name, f"must be one of {', '.join(choices)}")
         for name, option in self.__dataclass_fields__.items():
             value, limits = getattr(self, name), option.metadata
+            if value is option.default:
+                continue
+            value = _typed(name, value, option.type)
+            object.__setattr__(self, name, value)
             if value is None:
                 continue
             if "gt" in limits and not value > limits["gt"]:
@@ -66,3 +70,45 @@ class Options:
                 raise OptionsError(name, f"must be at most {limits['le']}")
         if self.ranging and not self.crossover:
             raise OptionsError("ranging", "ranges come from an optimal basis, and crossover=false gives none")
+
+
+def merged_options(options: Options | Mapping[str, Any] | None, keywords: Mapping[str, Any]) -> Options:
+    """What a caller chose, with `keywords` winning over `options`."""
+    if isinstance(options, Mapping):
+        return merged_options(None, {**options, **keywords})
+    if options is not None and not isinstance(options, Options):
+        raise TypeError(f"options must be an Options or a dict, not {type(options).__name__}")
+    known = Options.__dataclass_fields__
+    for name in keywords:
+        if name not in known:
+            near = get_close_matches(str(name).lower(), known, n=1)
+            hint = f"did you mean {near[0]!r}?" if near else f"the options are {', '.join(known)}"
+            raise OptionsError(name, f"there is no such option; {hint}")
+    if options is None:
+        return Options(**keywords)
+    return replace(options, **keywords) if keywords else options
+
+
+def _typed(name: str, value: Any, kind: Any) -> Any:
+    """The value as the field's own Python type. NumPy's scalars pass, and so does 1e6 for a whole number."""
+    given = value.item() if getattr(value, "shape", None) == () else value
+    if kind is bool:
+        if not isinstance(given, int) or given not in (0, 1):
+            raise OptionsError(name, f"must be True or False, not {value!r:.60}")
+        return bool(given)
+    kinds = get_args(kind) or (kind,)
+    if isinstance(kinds[0], str):
+        choice = ALGORITHM_ALIASES.get(given, given) if isinstance(given, str) else None
+        if choice not in kinds:
+            raise OptionsError(name, f"must be one of {', '.join(kinds)}")
+        return choice
+    if isinstance(given, bool) or not isinstance(given, Real):
+        raise OptionsError(name, f"must be a number, not {value!r:.60}")
+    number: Any = given
+    if float in kinds:
+        return float(number)
+    if number == math.inf and type(None) in kinds:
+        return None
+    if number % 1 != 0:
+        raise OptionsError(name, f"must be a whole number, not {value!r}")
+    return int(number)

@@ -7,7 +7,9 @@
 Everything is checked here, once, so compiled code may trust every index and never meets a NaN.
 """
 
+import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -16,7 +18,7 @@ from numpy.typing import ArrayLike
 
 from halfspace.solver.arrays import Flags, Floats
 from halfspace.solver.cells import Cells
-from halfspace.solver.errors import ModelError
+from halfspace.solver.errors import ModelError, UnknownNameError
 
 Sense = Literal["minimize", "maximize"]
 
@@ -52,7 +54,7 @@ class Problem:
     ) -> None:
         if sense not in ("minimize", "maximize"):
             raise ModelError("must be minimize or maximize", pointer="/sense")
-        if not np.isfinite(objective_constant):
+        if not _is_finite(objective_constant):
             raise ModelError("must be a finite number", pointer="/objective_constant")
         self.objective: Floats = np.atleast_1d(_floats(objective, "objective"))
         if self.objective.ndim != 1:
@@ -87,12 +89,42 @@ class Problem:
     def constraint_name(self, index: int) -> str:
         return f"c{index}" if self.constraint_names is None else self.constraint_names[index]
 
+    def variable_index(self, name: str) -> int:
+        return _index(name, self._variable_indices, "variable")
+
+    def constraint_index(self, name: str) -> int:
+        return _index(name, self._constraint_indices, "constraint")
+
+    @cached_property
+    def _variable_indices(self) -> dict[str, int]:
+        return {self.variable_name(index): index for index in range(self.variables)}
+
+    @cached_property
+    def _constraint_indices(self) -> dict[str, int]:
+        return {self.constraint_name(index): index for index in range(self.constraints)}
+
     def __repr__(self) -> str:
-        return f"<Problem: {self.constraints} constraints, {self.variables} variables, {self.nonzeros} nonzeros>"
+        variables = f"{self.variables} variables" + (f" ({self.integers} integer)" if self.integers else "")
+        return f"<Problem: {self.constraints} constraints, {variables}, {self.nonzeros} nonzeros>"
+
+
+def _index(name: str, indices: dict[str, int], kind: str) -> int:
+    if name not in indices:
+        from halfspace.solver.formats import did_you_mean
+
+        raise UnknownNameError(f"no {kind} is named {name!r:.80}{did_you_mean(str(name), indices)}")
+    return indices[name]
+
+
+def _is_finite(number: Any) -> bool:
+    try:
+        return math.isfinite(number)
+    except (TypeError, OverflowError):
+        return False
 
 
 def _refuse(wrong: Any, field: str, detail: str) -> None:
-    if wrong.any():
+    if np.count_nonzero(wrong):
         raise ModelError(detail, pointer=f"/{field}/{int(wrong.argmax())}")
 
 
@@ -105,23 +137,16 @@ def _floats(given: ArrayLike, field: str) -> Floats:
 
 def _canonical_matrix(given: Any, variables: int) -> "sp.csc_array[np.float64]":
     """Return a copy by columns, with 32-bit indices in order, no repeats and no stored zeros."""
-    if given is None:
-        given = (0, variables)
-    elif isinstance(given, list) and not given:
+    if given is None or (isinstance(given, list) and not given):
         given = np.zeros((0, variables))
     try:
-        if isinstance(given, sp.csr_array | sp.csc_array | sp.csr_matrix | sp.csc_matrix):
-            given.check_format(full_check=True)
-        matrix: sp.csc_array[np.float64] = sp.csc_array(given, dtype=np.float64, copy=True)
-        matrix.check_format(full_check=True)
+        matrix = _by_columns(given)
     except (TypeError, ValueError) as error:
         raise ModelError(f"is not a matrix of numbers: {error}", pointer="/matrix") from None
     if matrix.shape[1] != variables:
         raise ModelError(f"has {matrix.shape[1]} columns, but the objective has {variables} entries", pointer="/matrix")
     if matrix.nnz + sum(matrix.shape) > LARGEST_INDEX:
         raise ModelError(f"rows, columns and nonzeros together may be at most {LARGEST_INDEX}", pointer="/matrix")
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
     wrong = ~np.isfinite(matrix.data)
     if wrong.any():
         entry = int(wrong.argmax())
@@ -132,6 +157,26 @@ def _canonical_matrix(given: Any, variables: int) -> "sp.csc_array[np.float64]":
     return matrix
 
 
+def _by_columns(given: Any) -> "sp.csc_array[np.float64]":
+    matrix: sp.csc_array[np.float64]
+    if isinstance(given, list | np.ndarray):
+        # SciPy's own way from a dense matrix takes longer than solving a small problem does.
+        columns = np.asarray(given, dtype=np.float64).T
+        if columns.ndim != 2:
+            raise ValueError("it must have two dimensions")
+        stored = columns != 0.0
+        owners, rows = stored.nonzero()
+        starts = owners.searchsorted(np.arange(len(columns) + 1))
+        return sp.csc_array((columns[stored], rows, starts), shape=columns.shape[::-1])
+    if isinstance(given, sp.csr_array | sp.csc_array | sp.csr_matrix | sp.csc_matrix):
+        given.check_format(full_check=True)
+    matrix = sp.csc_array(given, dtype=np.float64, copy=True)
+    matrix.check_format(full_check=True)
+    matrix.sum_duplicates()
+    matrix.eliminate_zeros()
+    return matrix
+
+
 def _bounds(given: ArrayLike, length: int, field: str) -> Floats:
     bounds = _floats(given, field)
     if bounds.ndim == 0:
@@ -139,17 +184,20 @@ def _bounds(given: ArrayLike, length: int, field: str) -> Floats:
     if bounds.shape != (length,):
         kind = field.split("_")[0]
         raise ModelError(f"has {bounds.size} entries, but there are {length} {kind}s", pointer=f"/{field}")
-    _refuse(np.isnan(bounds), field, "a bound must be a number or an infinity, not NaN or None")
-    bounds[bounds >= INFINITE_BOUND] = np.inf
-    bounds[bounds <= -INFINITE_BOUND] = -np.inf
-    if field.endswith("lower"):
-        _refuse(bounds == np.inf, field, "a lower bound cannot be plus infinity")
-    else:
-        _refuse(bounds == -np.inf, field, "an upper bound cannot be minus infinity")
+    lower = field.endswith("lower")
+    # One comparison, which NaN fails too, clears the usual case.
+    usable = bounds < INFINITE_BOUND if lower else bounds > -INFINITE_BOUND
+    if np.count_nonzero(usable) < length:
+        _refuse(np.isnan(bounds), field, "a bound must be a number or an infinity, not NaN or None")
+        detail = "a lower bound cannot be plus infinity" if lower else "an upper bound cannot be minus infinity"
+        _refuse(~usable, field, detail)
+    bounds[np.abs(bounds) >= INFINITE_BOUND] = -np.inf if lower else np.inf
     return bounds
 
 
 def _flags(given: ArrayLike, length: int, field: str) -> Flags:
+    if given is False:
+        return np.zeros(length, dtype=np.bool_)
     numbers = _floats(given, field)
     if numbers.ndim == 0:
         numbers = np.full(length, numbers)
@@ -162,6 +210,8 @@ def _flags(given: ArrayLike, length: int, field: str) -> Flags:
 def _names(given: Sequence[str] | None, length: int, field: str) -> list[str] | None:
     if given is None:
         return None
+    if isinstance(given, str):
+        raise ModelError("must be a list of names, not one string", pointer=f"/{field}")
     if len(given) != length:
         kind = field.split("_")[0]
         raise ModelError(f"has {len(given)} entries, but there are {length} {kind}s", pointer=f"/{field}")

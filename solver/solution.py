@@ -5,9 +5,15 @@ A basis holds the codes of `solver.arrays`.
 """
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal, cast
 
 from halfspace.solver.arrays import Codes, Floats
+from halfspace.solver.errors import NoResultError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from halfspace.solver.problem import Problem
 
 Status = Literal[
     "optimal", "infeasible", "unbounded", "iteration_limit", "time_limit", "cancelled", "imprecise", "node_limit"
@@ -94,9 +100,16 @@ class Timings:
     analysis: float = 0.0
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, repr=False)
 class Solution:
-    """`optimal`, `infeasible` and `unbounded` are said only when `verification.passed`."""
+    """`optimal`, `infeasible` and `unbounded` are said only when `verification.passed`.
+
+    `solve` and a client set `problem`, which gives the names. A solve in this process also says how many of the
+    iterations were crossover's. Neither is a field, so `asdict` leaves them out.
+    """
+
+    problem = cast("Problem | None", None)
+    crossover_iterations = cast("int | None", None)
 
     status: Status
     message: str = ""
@@ -121,3 +134,56 @@ class Solution:
     ranging: Ranging | None = None
     presolve: PresolveSummary = PresolveSummary()
     timings: Timings = field(default_factory=Timings)
+
+    def value(self, variable: str | int) -> float:
+        """Here and below, an entry is given by its name or its index."""
+        return self._entry(self.values, "values", self._variable(variable))
+
+    def reduced_cost(self, variable: str | int) -> float:
+        return self._entry(self.reduced_costs, "reduced costs", self._variable(variable))
+
+    def activity(self, constraint: str | int) -> float:
+        return self._entry(self.activities, "values", self._constraint(constraint))
+
+    def dual(self, constraint: str | int) -> float:
+        return self._entry(self.duals, "duals", self._constraint(constraint))
+
+    def variables_table(self) -> "pd.DataFrame":
+        """A row for each variable, by name, with the columns that this solution has."""
+        from halfspace.solver import views
+
+        return views.data_frame(views.variable_columns(self._stated(), self), "variable")
+
+    def constraints_table(self) -> "pd.DataFrame":
+        """A row for each constraint, by name, with the columns that this solution has."""
+        from halfspace.solver import views
+
+        return views.data_frame(views.constraint_columns(self._stated(), self), "constraint")
+
+    def __repr__(self) -> str:
+        from halfspace.solver import views
+
+        return views.summary(self)
+
+    def _repr_html_(self) -> str:
+        from halfspace.solver import views
+
+        return views.notebook_view(self)
+
+    def _stated(self) -> "Problem":
+        if self.problem is None:
+            raise NoResultError("this solution has no names: set its `problem`")
+        return self.problem
+
+    def _variable(self, key: str | int) -> int:
+        return self._stated().variable_index(key) if isinstance(key, str) else key
+
+    def _constraint(self, key: str | int) -> int:
+        return self._stated().constraint_index(key) if isinstance(key, str) else key
+
+    def _entry(self, vector: Floats | None, what: str, index: int) -> float:
+        if vector is not None:
+            return float(vector[index])
+        if self.nodes is not None and self.values is not None:
+            raise NoResultError(f"a problem with integer variables has {what} only with fixed_duals=True")
+        raise NoResultError(f"this solution has no {what}. {self.message or f'Its status is {self.status}.'}")

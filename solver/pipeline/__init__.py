@@ -1,24 +1,37 @@
 """The way in: `solve`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 from halfspace.solver.core.monitor import Monitor
-from halfspace.solver.options import Options
+from halfspace.solver.options import Options, merged_options
+from halfspace.solver.pipeline.arguments import Hint, Statement, as_problem, as_start
 from halfspace.solver.pipeline.steps import solve_with_monitor
-from halfspace.solver.problem import Problem
 from halfspace.solver.progress import Callback
-from halfspace.solver.solution import Solution, Start
+from halfspace.solver.solution import Solution
 
 
 def solve(
-    problem: Problem,
-    options: Options | None = None,
+    problem: Statement,
+    options: Options | Mapping[str, Any] | None = None,
     *,
-    start: Start | None = None,
+    start: Hint | None = None,
     callback: Callback | None = None,
     log: Callable[[str], None] | None = None,
+    sheet: str | None = None,
+    **keywords: Any,
 ) -> Solution:
-    """Solve the problem. `callback` hears of progress, and cancels by returning True; `log` gets lines of text."""
-    options = options or Options()
+    """Solve a Problem, or whatever `read` takes. Other keywords are the fields of `Options`, and win over `options`.
+
+    `callback` hears of progress, and cancels by returning True. `log` gets lines of text.
+    """
+    for name, function in (("callback", callback), ("log", log)):
+        if function is not None and not callable(function):
+            raise TypeError(f"{name} must be a function, such as print, not {type(function).__name__}")
+    options = merged_options(options, keywords)
+    problem = as_problem(problem, options, sheet)
     monitor = Monitor(options.time_limit, options.iteration_limit, callback, log)
-    return solve_with_monitor(problem, options, start, monitor)
+    solution = solve_with_monitor(problem, options, as_start(start, problem, options), monitor)
+    solution.problem, solution.crossover_iterations = problem, monitor.iterations_by_phase["crossover"]
+    solution.warnings = list(dict.fromkeys([*problem.warnings, *solution.warnings]))
+    return solution
