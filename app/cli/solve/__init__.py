@@ -4,14 +4,9 @@ Everything heavy is imported on use, so that `--help` answers at once.
 """
 
 import argparse
-import os
-import sys
-from dataclasses import fields
-from typing import Any, Literal, get_args, get_origin
 
-from halfspace.app.cli.solve.outcome import EXIT_FOR_STATUS, CommandError, Exit
-from halfspace.app.cli.solve.terminal import printable
-from halfspace.solver.options import ALGORITHM_ALIASES, Options
+from halfspace.app.cli.solve.flags import add_model_arguments, chosen_options
+from halfspace.app.cli.solve.outcome import EXIT_FOR_VERDICT, Exit, complain, exit_status, show
 
 __all__ = ["add_arguments", "run"]
 
@@ -23,44 +18,15 @@ _EPILOG = (
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = _EPILOG
-    parser.add_argument("file", metavar="FILE", help="An LP, MPS or JSON model, or - for standard input.")
-    parser.add_argument("--url", help="Solve on this server instead of in this process.")
     parser.add_argument("--json", action="store_true", help="Print the solution as the API gives it.")
     parser.add_argument("--all", action="store_true", help="Report every variable and constraint.")
     parser.add_argument("--log", action="store_true", help="Print the solver's log on standard error.")
-    group = parser.add_argument_group("solver options")
-    for option in fields(Options):
-        default = ("on" if option.default else "off") if option.type is bool else option.default
-        about = option.metadata["description"] + ("" if default is None else f" Default: {default}.")
-        # A flag that is left out stays unset, and so does not override the options in a JSON request.
-        group.add_argument(_flag(option.name), default=argparse.SUPPRESS, help=about, **_parsing(option.type))
-
-
-def _flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
-
-
-def _parsing(annotation: Any) -> dict[str, Any]:
-    if annotation is bool:
-        return {"action": argparse.BooleanOptionalAction}
-    if get_origin(annotation) is Literal:
-        return {"choices": get_args(annotation), "type": lambda text: ALGORITHM_ALIASES.get(text, text)}
-    if int in (annotation, *get_args(annotation)):
-        return {"type": int, "metavar": "N"}
-    return {"type": float, "metavar": "X"}
+    add_model_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Solve, print the answer on standard output and return the exit status."""
-    try:
-        return _solve_and_print(arguments)
-    except CommandError as error:
-        for line in error.lines:
-            print(f"halfspace: {printable(line)}", file=sys.stderr)
-        return error.exit
-    except KeyboardInterrupt:
-        print("halfspace: interrupted", file=sys.stderr)
-        return Exit.INTERRUPTED
+    return exit_status(lambda: _solve_and_print(arguments))
 
 
 def _solve_and_print(arguments: argparse.Namespace) -> int:
@@ -69,34 +35,27 @@ def _solve_and_print(arguments: argparse.Namespace) -> int:
     from halfspace.app.cli.solve.report import report
     from halfspace.app.cli.solve.source import open_source
     from halfspace.app.cli.solve.terminal import Terminal
-    from halfspace.solver.errors import OptionsError
 
-    options = {option.name: getattr(arguments, option.name) for option in fields(Options) if option.name in arguments}
-    try:
-        Options(**options)
-    except OptionsError as error:
-        raise CommandError(Exit.BAD_INPUT, f"{_flag(error.option)}: {error.detail}") from None
-    source = open_source(arguments.file, options)
-    with Terminal(show_log=arguments.log) as terminal:
+    source = open_source(arguments.file, chosen_options(arguments))
+    with Terminal() as terminal:
         if arguments.url:
             from halfspace.app.cli.solve.remote import solve_on_server
 
-            answer = solve_on_server(source, options, terminal, arguments.url)
+            solution, interrupted = solve_on_server(source, arguments, terminal)
         else:
             from halfspace.app.cli.solve.local import solve_here
 
-            answer = solve_here(source, options, terminal)
-    for warning in answer.warnings:
-        print(f"halfspace: warning: {printable(warning)}", file=sys.stderr)
-    _print(json.dumps(answer.solution) if arguments.json else report(answer, everything=arguments.all))
-    status = answer.solution["status"]
-    return Exit.INTERRUPTED if status == "cancelled" and terminal.interrupted else EXIT_FOR_STATUS[status]
+            solution, interrupted = solve_here(source, arguments, terminal)
+    problem = solution.problem
+    assert problem is not None
+    for warning in solution.warnings:
+        complain(f"warning: {warning}")
+    if arguments.json:
+        from halfspace.app.http.wire import solution_to_wire
 
-
-def _print(text: str) -> None:
-    encoding = sys.stdout.encoding
-    try:
-        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    except BrokenPipeError:
-        # The reader, such as `head`, has all that it wants. Python would complain again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        show(json.dumps(solution_to_wire(problem, solution)))
+    else:
+        show(report(problem, solution, everything=arguments.all))
+    if solution.status == "cancelled" and interrupted:
+        return Exit.INTERRUPTED
+    return EXIT_FOR_VERDICT.get(solution.status, Exit.NO_VERDICT)

@@ -1,8 +1,14 @@
-"""How the command ends: with an answer or an error, and an exit status for each."""
+"""How a command ends: with an answer or an error, and an exit status for each."""
 
-from dataclasses import dataclass
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import fields
 from enum import IntEnum
 from typing import Any
+
+from halfspace.solver.errors import OptionsError, SolverError
+from halfspace.solver.options import Options
 
 Json = dict[str, Any]
 
@@ -17,15 +23,7 @@ class Exit(IntEnum):
     INTERRUPTED = 130
 
 
-EXIT_FOR_STATUS = {
-    "optimal": Exit.OPTIMAL,
-    "infeasible": Exit.INFEASIBLE,
-    "unbounded": Exit.UNBOUNDED,
-    "iteration_limit": Exit.NO_VERDICT,
-    "time_limit": Exit.NO_VERDICT,
-    "imprecise": Exit.NO_VERDICT,
-    "cancelled": Exit.NO_VERDICT,
-}
+EXIT_FOR_VERDICT = {"optimal": Exit.OPTIMAL, "infeasible": Exit.INFEASIBLE, "unbounded": Exit.UNBOUNDED}
 
 
 class CommandError(Exception):
@@ -37,21 +35,55 @@ class CommandError(Exception):
         self.lines = lines
 
 
-@dataclass(frozen=True)
-class Inequality:
-    """An entry of a conflict. A variable's bound has no name. Only the limits that `side` names take part."""
+def exit_status(command: Callable[[], int]) -> int:
+    """Run the command, and turn whatever ends it early into lines on standard error."""
+    lines: tuple[str, ...]
+    try:
+        return command()
+    except CommandError as error:
+        exit, lines = error.exit, error.lines
+    except OptionsError as error:
+        place = "HALFSPACE_API_KEY" if error.option == "key" else flag(error.option)
+        exit, lines = Exit.BAD_INPUT, (f"{place}: {error.detail}",)
+    except SolverError as error:
+        exit, lines = Exit.FAILURE, (str(error), *getattr(error, "__notes__", ()))
+    except MemoryError:
+        exit, lines = Exit.FAILURE, ("out of memory",)
+    except KeyboardInterrupt:
+        exit, lines = Exit.INTERRUPTED, ("interrupted",)
+    for line in lines:
+        complain(line)
+    return exit
 
-    name: str | None
-    terms: dict[str, float]
-    side: str
-    lower: float
-    upper: float
+
+def flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
 
 
-@dataclass(frozen=True)
-class Answer:
-    """`solution` is in the API's form, wherever it was found."""
+def in_flags(message: str) -> str:
+    """A message of the solver's or the server's, with each option named as it is typed here."""
+    if "`" not in message:
+        return message
+    from halfspace.solver.formats import spell_options
 
-    solution: Json
-    conflict: list[Inequality]
-    warnings: list[str]
+    return spell_options(message, {name: flag(name) for name in ("sheet", *(field.name for field in fields(Options)))})
+
+
+def printable(text: str) -> str:
+    """Escape control characters, which would let a name in a model drive the terminal."""
+    if text.isprintable():
+        return text
+    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
+
+
+def complain(line: str) -> None:
+    print(f"halfspace: {printable(in_flags(line))}", file=sys.stderr)
+
+
+def show(text: str) -> None:
+    encoding = sys.stdout.encoding
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
+    except BrokenPipeError:
+        # The reader, such as `head`, has all that it wants. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

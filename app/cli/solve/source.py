@@ -2,11 +2,14 @@
 
 import json
 import sys
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from halfspace.app.cli.solve.outcome import CommandError, Exit, Json
+from halfspace.solver.errors import ModelError, OptionsError
 
 # The reader of files takes only the problem and the name from a JSON request.
 _BEYOND_A_FILE = ("options", "start", "priority")
@@ -18,20 +21,37 @@ class Source:
 
     label: str
     content: bytes
-    request: Json | None
+    request: Json | None = None
+    options: Json = field(default_factory=dict)
+    sheet: str | None = None
 
     @property
     def name(self) -> str:
         return Path(self.label).name
 
-    def fault(self, fault: Json) -> str:
-        """From an entry of a 422's `errors`."""
-        if fault.get("line"):
-            return f"{self.label}:{fault['line']}: {fault['detail']}"
-        return ": ".join(filter(None, (self.label, fault.get("pointer"), fault.get("parameter"), fault["detail"])))
+    @contextmanager
+    def placing_faults(self) -> Iterator[None]:
+        """A fault in a flag is not this file's, and passes."""
+        try:
+            yield
+        except ModelError as error:
+            if error.line and not error.cell:
+                fault = f"{self.label}:{error.line}: {error.detail}"
+            else:
+                fault = ": ".join(filter(None, (self.label, error.cell or error.pointer, error.detail)))
+            raise self._refusal(fault, error) from None
+        except OptionsError as error:
+            own = (self.request or {}).get("options")
+            if error.option in self.options or not isinstance(own, dict) or error.option not in own:
+                raise
+            raise self._refusal(f"{self.label}: /options/{error}", error) from None
+
+    def _refusal(self, fault: str, error: Exception) -> CommandError:
+        others = (f"{self.label}: {note}" for note in getattr(error, "__notes__", ()))
+        return CommandError(Exit.BAD_INPUT, fault, *others)
 
 
-def open_source(file: str, options: Json) -> Source:
+def open_source(file: str, options: Json, sheet: str | None = None) -> Source:
     """`options` are the flags, which win over a request's own."""
     label = "stdin" if file == "-" else file
     try:
@@ -41,7 +61,7 @@ def open_source(file: str, options: Json) -> Source:
     request = _request(content)
     if request and isinstance(own := request.get("options") or {}, dict):
         request["options"] = own | options
-    return Source(label, content, request)
+    return Source(label, content, request, options, sheet)
 
 
 def _request(content: bytes) -> Json | None:

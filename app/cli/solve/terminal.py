@@ -1,67 +1,85 @@
-"""The user's side of a running solve: a line of progress and the log on standard error, and Ctrl-C."""
+"""The user's side of a running solve: a line of progress and the log, on standard error."""
 
-import shutil
-import signal
+import logging
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 from typing import Self
 
-from halfspace.app.cli.solve.outcome import Json
+from rich.console import Console
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.spinner import Spinner
+from rich.table import Table
+from rich.text import Text
 
-_ERASE_LINE = "\r\x1b[K"
+from halfspace.app.cli.solve.outcome import printable
+from halfspace.solver.progress import Progress
+
+REFRESHES_PER_SECOND = 8
 
 
-def printable(text: str) -> str:
-    """Escape control characters, which would let a name in a model drive the terminal."""
-    if text.isprintable():
-        return text
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
+class Terminal(logging.Handler):
+    """Progress is shown only on a terminal, and is erased at the end. The client's notes are shown as progress."""
 
-
-class Terminal:
-    """Progress is shown only on a terminal, and is erased at the end."""
-
-    def __init__(self, *, show_log: bool) -> None:
-        self.show_log = show_log
-        self.interrupted = False
-        self._live = sys.stderr.isatty()
+    def __init__(self) -> None:
+        super().__init__()
+        self.live = sys.stderr.isatty()
+        self._console = Console(stderr=True, highlight=False, markup=False, emoji=False)
+        self._spinner = Spinner("dots" if self._console.encoding.startswith("utf") else "line")
+        self._display = Live(
+            console=self._console,
+            transient=True,
+            refresh_per_second=REFRESHES_PER_SECOND,
+            redirect_stdout=False,
+            redirect_stderr=False,
+        )
+        self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
+        if self.live:
+            self._cleanup.enter_context(self._display)
+            notes = logging.getLogger("halfspace.client")
+            self._cleanup.callback(notes.setLevel, notes.level)
+            self._cleanup.callback(notes.removeHandler, self)
+            notes.setLevel(logging.INFO)
+            notes.addHandler(self)
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self.say("")
+        self._cleanup.close()
 
-    @contextmanager
-    def catching_interrupt(self) -> Iterator[None]:
-        """The first Ctrl-C only sets `interrupted`, so that the solve can end in order. The second raises."""
-
-        def note(*arguments: object) -> None:
-            self.interrupted = True
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-
-        previous = signal.signal(signal.SIGINT, note)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, previous)
+    def emit(self, record: logging.LogRecord) -> None:
+        self.say(record.getMessage())
 
     def say(self, status: str) -> None:
-        if self._live:
-            # A line that wraps could not be erased.
-            sys.stderr.write(_ERASE_LINE + printable(status)[: shutil.get_terminal_size().columns - 1])
-            sys.stderr.flush()
+        self._spinner.update(text=Text(printable(status)))
+        self._display.update(self._spinner)
 
-    def progress(self, progress: Json) -> None:
-        parts = [f"{progress['elapsed']:.1f} s", progress["phase"], f"iteration {progress['iteration']:,}"]
-        if progress["objective"] is not None:
-            parts.append(f"objective {progress['objective']:.8g}")
-        measures = [progress["primal_infeasibility"], progress["dual_infeasibility"]]
-        if known := [measure for measure in measures if measure is not None]:
-            parts.append(f"infeasibility {max(known):.1e}")
-        self.say("  ".join(parts))
+    def progress(self, progress: Progress) -> None:
+        self.say(progress_line(progress))
+
+    def count(self, finished: int, total: int, things: str) -> None:
+        line = Table.grid(padding=(0, 1))
+        line.add_row(ProgressBar(total, finished, width=30), Text(f"{finished:,} of {total:,} {things}"))
+        self._display.update(line)
 
     def log(self, line: str) -> None:
-        self.say("")
-        print(printable(line), file=sys.stderr, flush=True)
+        if self.live:
+            self._console.print(printable(line), soft_wrap=True)
+        else:
+            print(printable(line), file=sys.stderr, flush=True)
+
+
+def progress_line(progress: Progress) -> str:
+    parts = [f"{progress.elapsed:.1f} s"]
+    if progress.nodes is not None:
+        parts.append("no incumbent" if progress.objective is None else f"incumbent {progress.objective:.8g}")
+        parts += [] if progress.bound is None else [f"bound {progress.bound:.8g}"]
+        parts += [] if progress.gap is None else [f"gap {progress.gap:.2%}"]
+        return "  ".join([*parts, f"nodes {progress.nodes:,}"])
+    parts += [progress.phase, f"iteration {progress.iteration:,}"]
+    parts += [] if progress.objective is None else [f"objective {progress.objective:.8g}"]
+    measures = progress.primal_infeasibility, progress.dual_infeasibility
+    if known := [measure for measure in measures if measure is not None]:
+        parts.append(f"infeasibility {max(known):.1e}")
+    return "  ".join(parts)

@@ -1,0 +1,34 @@
+"""Tables and numbers for a terminal. No cell is ever cut short or wrapped, so a script can read them too."""
+
+import sys
+from collections.abc import Mapping, Sequence
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from halfspace.app.cli.solve.outcome import printable
+
+_ANY_WIDTH = 1 << 20
+
+
+def number(value: float, digits: int = 8) -> str:
+    return f"{value + 0.0:.{digits}g}"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def table(columns: Mapping[str, Sequence[str]], *, words: int = 1, headings: bool = True) -> str:
+    """The first `words` columns are set to the left, and the others, which hold numbers, to the right."""
+    drawn = Table(box=None, pad_edge=False, show_header=headings)
+    for place, heading in enumerate(columns):
+        drawn.add_column(Text(printable(heading)), justify="left" if place < words else "right", no_wrap=True)
+    # One cell of many lines for each column draws ten times as fast as a row for each line.
+    if any(columns.values()):
+        drawn.add_row(*(Text("\n".join(map(printable, cells))) for cells in columns.values()))
+    console = Console(file=sys.stdout, width=_ANY_WIDTH, height=1)
+    with console.capture() as captured:
+        console.print(drawn)
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())

@@ -1,0 +1,1 @@
+"""`linprog` and `milp`, with the arguments and results of SciPy's. No solver of SciPy's runs."""

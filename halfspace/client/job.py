@@ -1,0 +1,144 @@
+"""A job on a server."""
+
+import json
+import time
+from collections.abc import Callable, Generator, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from itertools import takewhile
+from typing import Any
+
+from halfspace.client.documents import chosen_options, encoded, progress_from, solution_from
+from halfspace.client.errors import JobCancelledError, JobFailedError
+from halfspace.client.task import Task
+from halfspace.client.transport import Json
+from halfspace.solver.formats import read
+from halfspace.solver.options import Options
+from halfspace.solver.problem import Problem
+from halfspace.solver.progress import Callback, Progress
+from halfspace.solver.revisions.changes import apply_changes
+from halfspace.solver.solution import Solution
+
+# Seconds between two readings of a running job's log.
+LOG_INTERVAL = 1.0
+
+
+@dataclass(frozen=True)
+class Event:
+    """`kind` is `state` or `progress`, and `data` is what the API says of it."""
+
+    kind: str
+    data: Json
+
+    @property
+    def progress(self) -> Progress | None:
+        return progress_from(self.data) if self.kind == "progress" else None
+
+
+class Job(Task):
+    collection = "v1/jobs"
+
+    # The problem, or a way to make it here, which spares its download.
+    _problem: Problem | Callable[[], Problem] | None = None
+    _last_logged: str | None = None
+
+    @property
+    def problem(self) -> Problem:
+        if self._problem is None:
+            self._problem = read(self.download("problem"))
+            self._problem.warnings = ()
+        elif not isinstance(self._problem, Problem):
+            self._problem = self._problem()
+        return self._problem
+
+    def wait(
+        self,
+        timeout: float | None = None,
+        *,
+        callback: Callback | None = None,
+        log: Callable[[str], None] | None = None,
+    ) -> Solution:
+        """`follow` the job, and return its solution."""
+        self.follow(timeout, callback=callback, log=log)
+        solution = solution_from(self.solution_document())
+        solution.problem = self.problem
+        solution.warnings = list(dict.fromkeys([*self.problem.warnings, *solution.warnings]))
+        return solution
+
+    def follow(
+        self,
+        timeout: float | None = None,
+        *,
+        callback: Callback | None = None,
+        log: Callable[[str], None] | None = None,
+    ) -> None:
+        """Return when the job has ended. After `timeout` seconds raise TimeoutError, and leave it running.
+
+        `callback` hears of progress, and cancels by returning True. `log` gets the lines of the solver's log.
+        """
+        logged = time.monotonic()
+
+        def tell(progress: Progress | None) -> None:
+            nonlocal logged
+            if callback and progress and not self.ended and callback(progress):
+                self.cancel()
+            if log and time.monotonic() - logged >= LOG_INTERVAL:
+                self._relay_log(log)
+                logged = time.monotonic()
+
+        def tell_latest() -> None:
+            tell(progress_from(self.record["progress"]) if self.record["progress"] else None)
+
+        with self._cancelled_by_interrupt():
+            if (callback or log) and timeout is None and not self.ended:
+                with closing(self.events()) as events:
+                    for event in events:
+                        tell(event.progress)
+            self._await_end(timeout, tell_latest if callback or log else None)
+            if log:
+                self._relay_log(log)
+
+    def events(self) -> Generator[Event, None, None]:
+        """All of the job's events, from its first to its end. A broken connection loses and repeats none."""
+        for sent in self._transport.events(f"{self._path}/events"):
+            event = Event(sent.event, json.loads(sent.data))
+            yield event
+            if event.kind == "state" and event.data["state"] not in ("queued", "running"):
+                return
+
+    def log(self) -> str:
+        return self.download("log").decode()
+
+    def solution_document(self) -> Json:
+        """The solution as the API gives it."""
+        if self.state == "failed":
+            raise JobFailedError(f"job {self.id} failed: {self.record['error']}")
+        if self.state == "cancelled" and self.record["status"] is None:
+            raise JobCancelledError(f"job {self.id} was cancelled before it had an answer")
+        return self.record.get("solution") or self._transport.document("GET", f"{self._path}/solution")
+
+    def revise(
+        self,
+        changes: Mapping[str, Any],
+        options: Options | Mapping[str, Any] | None = None,
+        *,
+        name: str | None = None,
+        priority: str | None = None,
+        webhook: str | None = None,
+        idempotency_key: str | None = None,
+        **keywords: Any,
+    ) -> "Job":
+        """A new job from this one's problem with some changes. What is left out is this job's."""
+        chosen = chosen_options(options, keywords, inheriting=True)
+        body = encoded({"changes": changes, "options": chosen, "name": name, "priority": priority, "webhook": webhook})
+        job = Job._submit(self._transport, f"{self._path}/revisions", body, {}, idempotency_key)
+        if isinstance(parent := self._problem, Problem):
+            job._problem = lambda: apply_changes(parent, json.loads(body)["changes"])[0]
+        return job
+
+    def _relay_log(self, log: Callable[[str], None]) -> None:
+        # The server keeps only the end of a long log, so a line's position is no guide.
+        fresh = list(takewhile(lambda line: line != self._last_logged, reversed(self.log().splitlines())))
+        for line in reversed(fresh):
+            log(line)
+            self._last_logged = line

@@ -1,0 +1,213 @@
+"""The client against a real server, and behind a proxy of our own that loses or refuses what it is told to."""
+
+import dataclasses
+import signal
+import socket
+import threading
+import time
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import httpx
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+import halfspace
+from halfspace import Client, ModelError, Options, OptionsError, Problem
+from halfspace.client import AccessError, BusyError, JobCancelledError, NotFoundError, UnreachableError
+from tests.console.models import EXAMPLES, KEY, slow_model
+
+BAKERY = EXAMPLES / "bakery.lp"
+
+
+@pytest.fixture(scope="module")
+def slow():
+    return halfspace.read(slow_model().encode())
+
+
+@contextmanager
+def proxy(server, interfere=lambda request, answer: None):
+    """Gives a client, and the requests seen. `interfere(request, answer)` may spoil the answer, which it can fetch."""
+    seen = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            self.body, self.time = self.rfile.read(int(self.headers.get("Content-Length", 0))), time.monotonic()
+            seen.append(self)
+            headers = {name: value for name, value in self.headers.items() if name != "Host"}
+
+            def answer():
+                return server.client.request(
+                    self.command, self.path.removeprefix("/lp"), content=self.body, headers=headers
+                )
+
+            response = interfere(len(seen), answer) or answer()
+            if response != "lost":
+                self.send_response(response.status_code)
+                for name in ("Content-Type", "Retry-After"):
+                    self.send_header(name, response.headers.get(name, "0"))
+                self.end_headers()
+                self.wfile.write(response.content)
+
+        do_GET = do_POST  # noqa: N815
+
+        def log_message(self, *arguments):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as listener:
+        threading.Thread(target=listener.serve_forever, args=(0.01,)).start()
+        try:
+            with Client(f"127.0.0.1:{listener.server_port}/lp", KEY, patience=20) as client:
+                yield client, seen
+        finally:
+            listener.shutdown()
+
+
+def plain(solution):
+    return {name: value for name, value in dataclasses.asdict(solution).items() if name != "timings"}
+
+
+@pytest.mark.parametrize("example", ["bakery.lp", "feed.json", "infeasible.lp", "transport.mps", "unbounded.lp"])
+def test_the_solution_is_the_local_one(client, example):
+    here = halfspace.solve(EXAMPLES / example, ranging=True, exact=True)
+    for model in (EXAMPLES / example, here.problem):
+        there = client.solve(model, Options(ranging=True), exact=True)
+        np.testing.assert_equal(plain(there), plain(here))
+        assert there.variables_table().equals(here.variables_table())
+
+
+def test_a_job_found_by_its_id_can_be_read_revised_and_deleted(client):
+    job = client.job(client.submit(BAKERY, name="plan", priority="low", ranging=True).id)
+    assert job.wait().dual("oven") == pytest.approx(14)
+    assert (job.state, job.record["name"], job.record["priority"]) == ("succeeded", "plan", "low")
+    assert "optimal" in job.log()
+    changes = {
+        "constraints": [{"name": "oven", "upper": np.int64(51)}],
+        "add_variables": [{"name": "pies", "upper": np.inf}],
+    }
+    revised = job.revise(changes).wait()
+    assert (revised.objective, revised.value("pies")) == pytest.approx((1658, 0))
+    assert revised.ranging and revised.constraints_table().loc["oven", "upper"] == 51
+    job.delete()
+    with pytest.raises(NotFoundError):
+        job.refresh()
+
+
+def test_a_start_is_sent(client):
+    assert client.solve(BAKERY, start=halfspace.solve(BAKERY)).iterations == 0
+
+
+def test_faults_are_raised_as_a_local_solve_raises_them(client):
+    with pytest.raises(ModelError) as caught:
+        client.solve("Maximize\n x\nSubject To\n a: x y <= 1\nEnd")
+    assert caught.value.line == 4
+    with pytest.raises(OptionsError, match=r"^priority: "):
+        client.solve(BAKERY, priority="urgent")
+    with pytest.raises(ModelError, match="did you mean 'oven'"):
+        client.submit(BAKERY).revise({"constraints": [{"name": "ovens", "upper": 1}]})
+
+
+def test_the_address_and_the_key_come_from_the_environment(server, monkeypatch):
+    monkeypatch.setenv("HALFSPACE_URL", server.url)
+    monkeypatch.setenv("HALFSPACE_API_KEY", KEY)
+    with Client() as client, Client(key="wrong") as stranger:
+        assert client.solve(BAKERY).status == "optimal"
+        assert KEY not in repr(client)
+        with pytest.raises(AccessError):
+            stranger.solve(BAKERY)
+
+
+def test_an_address_that_never_answered_fails_without_patience():
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        with Client(f"127.0.0.1:{silent.getsockname()[1]}", patience=1e6) as client, pytest.raises(UnreachableError):
+            client.solve(BAKERY)
+
+
+def test_a_large_model_goes_sparse_and_compressed(server):
+    size = 20_000
+    problem = Problem(np.ones(size), sp.eye_array(size), constraint_lower=1)
+    with proxy(server) as (client, seen):
+        assert client.solve(problem).objective == size
+    assert seen[0].headers["Content-Encoding"] == "gzip"
+    assert len(seen[0].body) < 10 * size
+
+
+def test_a_lost_answer_makes_no_second_job(server, client):
+    with proxy(server, lambda number, answer: number <= 2 and answer() and "lost") as (behind, seen):
+        job = behind.submit(BAKERY, name="only once")
+    assert len(seen) == 3
+    assert [other.id for other in client.jobs() if other.record["name"] == "only once"] == [job.id]
+
+
+def test_retry_after_is_honoured_within_the_clients_patience(server):
+    def busy(seconds):
+        return lambda number, answer: number == 1 and httpx.Response(429, headers={"Retry-After": seconds})
+
+    with proxy(server, busy("1")) as (client, seen):
+        assert client.solve(BAKERY).status == "optimal"
+    assert seen[1].time - seen[0].time >= 1
+    with proxy(server, busy("3600")) as (client, seen), pytest.raises(BusyError):
+        client.solve(BAKERY)
+    assert len(seen) == 1
+
+
+def test_a_broken_stream_loses_and_repeats_no_event(server, client):
+    def cut(number, answer):
+        response = answer()
+        if number == 2:
+            first, second, _ = response.content.split(b"\n\n", 2)
+            return httpx.Response(
+                200, headers={"Content-Type": "text/event-stream"}, content=first + b"\n\n" + second[:-5]
+            )
+        return response
+
+    job = client.submit(BAKERY)
+    events = list(job.events())
+    assert [event.data["state"] for event in events if event.kind == "state"] == ["queued", "running", "succeeded"]
+    with proxy(server, cut) as (behind, seen):
+        assert list(behind.job(job.id).events()) == events
+    assert "Last-Event-ID" in seen[2].headers
+
+
+def test_waiting_is_one_request_and_a_timeout_leaves_the_job(server, client, slow):
+    running, queued = client.submit(slow, algorithm="dual-simplex"), client.submit(BAKERY)
+    with proxy(server) as (behind, seen), pytest.raises(TimeoutError):
+        behind.job(running.id).wait(timeout=1)
+    assert len(seen) <= 3
+    assert not running.refresh().ended
+    queued.cancel()
+    with pytest.raises(JobCancelledError):
+        queued.wait()
+
+
+@pytest.mark.parametrize("timeout", [None, 60])
+def test_a_callback_hears_progress_and_can_cancel(client, slow, timeout):
+    lines = []
+    job = client.submit(slow, algorithm="dual-simplex")
+    solution = job.wait(timeout, callback=lambda progress: progress.iteration > 0, log=lines.append)
+    assert (solution.status, job.state) == ("cancelled", "cancelled")
+    assert lines == job.log().splitlines() != []
+
+
+def test_control_c_cancels_only_a_job_of_our_own(client, slow):
+    def interrupt(progress):
+        signal.raise_signal(signal.SIGINT)
+
+    job = client.submit(slow, algorithm="dual-simplex")
+    for waiting, ended in ((client.job(job.id), False), (job, True)):
+        with pytest.raises(KeyboardInterrupt):
+            waiting.wait(callback=interrupt)
+        assert job.refresh().ended == ended
+
+
+def test_control_c_before_the_id_is_known_still_cancels(server, client, slow):
+    def interrupt(number, answer):
+        if number == 1:
+            signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+
+    with proxy(server, interrupt) as (behind, _), pytest.raises(KeyboardInterrupt):
+        behind.solve(slow, algorithm="dual-simplex", name="interrupted")
+    newest = next(client.jobs())
+    assert (newest.record["name"], newest.state) == ("interrupted", "cancelled")
