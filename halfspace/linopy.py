@@ -1,0 +1,100 @@
+"""Halfspace as a solver of linopy: `halfspace.linopy.solve(model)` in place of `model.solve()`."""
+
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from linopy.constants import Result, SolverReport, SolverStatus, Status, TerminationCondition
+from linopy.constants import Solution as LinopySolution
+
+from halfspace._bridge import Log, has_feasible_point, run, start_from, tool_options
+from halfspace.solver.arrays import Floats
+from halfspace.solver.errors import ModelError
+from halfspace.solver.problem import Problem
+from halfspace.solver.solution import Solution
+
+if TYPE_CHECKING:
+    from halfspace.client import Client
+
+__all__ = ["last_solution", "solve"]
+
+_CONDITIONS = {"node_limit": "terminated_by_limit", "cancelled": "user_interrupt"}
+_solutions: "WeakKeyDictionary[Any, Solution]" = WeakKeyDictionary()
+
+
+def solve(
+    model: Any, *, client: "Client | None" = None, warm_start: bool = False, log: Log | None = None, **options: Any
+) -> tuple[str, str]:
+    """Solve the model and write the answer into it. Return the status and the condition, as `model.solve` does.
+
+    Other keywords are the fields of `Options`. `warm_start` starts from the model's last solve here, or else from the
+    values that its variables hold. The status is `ok` only if there is a feasible point.
+    """
+    chosen = tool_options(options)
+    model.constraints.sanitize_zeros()
+    model.constraints.sanitize_infinities()
+    matrices = model.matrices
+    problem = _problem(model, matrices)
+    start = start_from(last_solution(model), _held_values(model, matrices)) if warm_start else None
+    model.reset_solution()
+    solution = _solutions[model] = run(problem, chosen, client, start, log)
+
+    condition = TerminationCondition(_CONDITIONS.get(solution.status, solution.status))
+    status, answer = Status(SolverStatus.warning, condition, solution.message), LinopySolution()
+    if has_feasible_point(solution, chosen):
+        assert solution.values is not None and solution.objective is not None
+        status.status = SolverStatus.ok
+        answer.objective = solution.objective
+        answer.primal = _by_label(solution.values, matrices.vlabels, model.variables)
+        if solution.status == "optimal" and solution.duals is not None:
+            answer.dual = _by_label(solution.duals, matrices.clabels, model.constraints)
+    report = SolverReport(runtime=solution.timings.total, mip_gap=solution.gap, dual_bound=solution.bound)
+    model.solver = None
+    outcome: tuple[str, str] = model.assign_result(Result(status, answer, solver_name="halfspace", report=report))
+    return outcome
+
+
+def last_solution(model: Any) -> Solution | None:
+    """The whole Solution of the model's last solve here. Its entries are in the order of `model.matrices`."""
+    return _solutions.get(model)
+
+
+def _problem(model: Any, matrices: Any) -> Problem:
+    for present, what in (
+        (model.is_quadratic, "a quadratic objective"),
+        (len(model.variables.sos), "SOS constraints"),
+        ((matrices.vtypes == "S").any(), "semi-continuous variables"),
+        (matrices.indicator_A is not None, "indicator constraints"),
+    ):
+        if present:
+            raise ModelError(f"Halfspace solves linear and mixed-integer programs, and this model has {what}")
+    return Problem(
+        matrices.c,
+        matrices.A,
+        constraint_lower=np.where(matrices.sense == "<", -np.inf, matrices.b),
+        constraint_upper=np.where(matrices.sense == ">", np.inf, matrices.b),
+        variable_lower=matrices.lb,
+        variable_upper=matrices.ub,
+        variable_integer=matrices.vtypes != "C",
+        sense="maximize" if model.objective.sense == "max" else "minimize",
+    )
+
+
+def _held_values(model: Any, matrices: Any) -> Floats:
+    held = np.full(_labels_used(model.variables), np.nan)
+    for _, variable in model.variables.items():
+        if "solution" in variable.data:
+            held[slice(*variable.range)] = (variable.data["solution"] * variable.solver_scaling).values.ravel()
+    values: Floats = held[matrices.vlabels]
+    return values
+
+
+def _by_label(vector: Floats, labels: Any, entries: Any) -> Floats:
+    """Masked and removed entries keep their labels, and get NaN."""
+    spread = np.full(_labels_used(entries), np.nan)
+    spread[labels] = vector
+    return spread
+
+
+def _labels_used(entries: Any) -> int:
+    return max((int(entry.range[1]) for _, entry in entries.items()), default=0)

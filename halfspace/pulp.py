@@ -1,0 +1,168 @@
+"""Halfspace as a solver of PuLP 3 and 4: `problem.solve(Halfspace())`."""
+
+import sys
+from contextlib import ExitStack
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pulp
+import scipy.sparse as sp
+
+from halfspace._bridge import has_feasible_point, run, start_from, tool_options
+from halfspace.solver.options import Options
+from halfspace.solver.problem import Problem
+from halfspace.solver.solution import Solution
+
+if TYPE_CHECKING:
+    from halfspace.client import Client
+
+__all__ = ["Halfspace"]
+
+_OPTION_NAMES = {"gapRel": "relative_gap", "gapAbs": "absolute_gap", "maxNodes": "node_limit"}
+# By the names of PuLP 4's statuses. PuLP 3 has only the first three.
+_STATUSES = {
+    "optimal": "Optimal",
+    "infeasible": "Infeasible",
+    "unbounded": "Unbounded",
+    "time_limit": "TimeLimit",
+    "iteration_limit": "IterationLimit",
+    "node_limit": "NodeLimit",
+    "cancelled": "Interrupted",
+    "imprecise": "NumericalError",
+}
+_PULP_4 = hasattr(pulp.LpSolver, "buildStats")
+
+
+class Halfspace(pulp.LpSolver):  # type: ignore[misc]
+    """Takes PuLP's `mip`, `msg`, `timeLimit`, `gapRel`, `gapAbs`, `maxNodes`, `warmStart` and `logPath`, any field
+    of `Options`, and a `client` to solve on a server. Afterwards `solution` is the whole Solution.
+
+    Duals, reduced costs and slacks have the signs that CBC gives.
+    """
+
+    name = "Halfspace"
+
+    def __init__(
+        self,
+        mip: bool = True,
+        msg: bool = True,
+        timeLimit: float | None = None,  # noqa: N803
+        *,
+        client: "Client | None" = None,
+        **options: Any,
+    ) -> None:
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **options)
+        if self.options:
+            raise pulp.PulpSolverError("Halfspace takes its options as keywords, such as presolve=False")
+        self.client = client
+        self.solution: Solution | None = None
+        self._options()
+
+    def available(self) -> bool:
+        return True
+
+    def copy(self) -> "Halfspace":
+        return type(self)(self.mip, self.msg, self.timeLimit, client=self.client, **self.optionsDict)
+
+    def actualSolve(self, lp: Any, **keywords: Any) -> Any:  # noqa: N802
+        began = _clocks()
+        options = self._options(**keywords)
+        variables = list(lp.variables())
+        constraints = _constraints(lp)
+        problem = _problem(lp, variables, constraints)
+        start = None
+        if self.optionsDict.get("warmStart"):
+            start = start_from(self.solution, [variable.varValue for variable in variables])
+        with ExitStack() as files:
+            streams = [sys.stdout] if self.msg else []
+            if path := self.optionsDict.get("logPath"):
+                streams = [files.enter_context(Path(path).open("w", encoding="utf-8"))]
+            log = (lambda line: print(line, file=streams[0], flush=True)) if streams else None
+            solution = self.solution = run(problem, options, self.client, start, log)
+        found = has_feasible_point(solution, options)
+        _assign(problem, solution, found, variables, constraints)
+        if _PULP_4:
+            status = pulp.LpSolveStatus[_STATUSES[solution.status]]
+            return self.buildStats(lp, status, found, start=began, best_bound=solution.bound)
+        if solution.verification.passed and solution.status in ("optimal", "infeasible", "unbounded"):
+            lp.assignStatus(getattr(pulp, f"LpStatus{_STATUSES[solution.status]}"))
+        elif found:
+            # PuLP 3's own way to say "stopped with a solution": `sol_status` tells it from an optimum.
+            lp.assignStatus(pulp.LpStatusOptimal, pulp.LpSolutionIntegerFeasible)
+        else:
+            lp.assignStatus(pulp.LpStatusNotSolved)
+        return lp.status
+
+    def _options(self, **keywords: Any) -> Options:
+        own = {name: value for name, value in self.optionsDict.items() if name not in ("warmStart", "logPath")}
+        given = {_OPTION_NAMES.get(name, name): value for name, value in (own | keywords).items()}
+        return tool_options({"time_limit": self.timeLimit, "relax_integrality": not self.mip} | given)
+
+
+def _clocks() -> Any:
+    return pulp.apis.core.clocks() if _PULP_4 else None
+
+
+def _constraints(lp: Any) -> list[Any]:
+    return list(lp.constraints() if callable(lp.constraints) else lp.constraints.values())
+
+
+def _problem(lp: Any, variables: list[Any], constraints: list[Any]) -> Problem:
+    # PuLP 4 numbers its variables, and makes a new object for each mention of one.
+    key = (lambda variable: variable.id) if _PULP_4 else id
+    columns = {key(variable): column for column, variable in enumerate(variables)}
+    rows = [list(expression.items()) for expression in (lp.objective, *constraints)]
+    terms = list(chain.from_iterable(rows))
+    matrix = sp.csr_array(
+        (
+            np.array([coefficient for _, coefficient in terms], dtype=np.float64),
+            np.array([columns[key(variable)] for variable, _ in terms], dtype=np.int64),
+            np.cumsum([0, *map(len, rows)]),
+        ),
+        shape=(len(rows), len(variables)),
+    )
+    sides = np.array([-constraint.constant for constraint in constraints], dtype=np.float64)
+    senses = np.array([constraint.sense for constraint in constraints])
+    return Problem(
+        matrix[:1].toarray()[0],
+        matrix[1:],
+        constraint_lower=np.where(senses == pulp.LpConstraintLE, -np.inf, sides),
+        constraint_upper=np.where(senses == pulp.LpConstraintGE, np.inf, sides),
+        variable_lower=[-np.inf if variable.lowBound is None else variable.lowBound for variable in variables],
+        variable_upper=[np.inf if variable.upBound is None else variable.upBound for variable in variables],
+        variable_integer=[variable.cat == pulp.LpInteger for variable in variables],
+        sense="maximize" if lp.sense == pulp.LpMaximize else "minimize",
+        objective_constant=lp.objective.constant,
+        variable_names=_distinct([variable.name for variable in variables]),
+        constraint_names=_distinct([constraint.name or f"_C{row + 1}" for row, constraint in enumerate(constraints)]),
+        name=lp.name,
+    )
+
+
+def _distinct(names: list[str]) -> list[str] | None:
+    """PuLP lets a name repeat."""
+    return names if all(names) and len(set(names)) == len(names) else None
+
+
+def _assign(problem: Problem, solution: Solution, found: bool, variables: list[Any], constraints: list[Any]) -> None:
+    """What this solve did not find is cleared, so that an earlier answer cannot pass for this one."""
+    priced = solution.status == "optimal"
+    sides = np.where(np.isfinite(problem.constraint_upper), problem.constraint_upper, problem.constraint_lower)
+    slacks = sides - solution.activities if found and solution.activities is not None else None
+    for entries, attribute, vector in (
+        (variables, "varValue", solution.values if found else None),
+        (variables, "dj", solution.reduced_costs if priced else None),
+        (constraints, "pi", solution.duals if priced else None),
+        (constraints, "slack", slacks),
+    ):
+        for entry, number in zip(entries, [None] * len(entries) if vector is None else vector.tolist(), strict=True):
+            setattr(entry, attribute, number)
+
+
+# So that `pulp.getSolver("Halfspace")` and a solver saved as JSON find it.
+if hasattr(pulp.apis, "addSolver"):
+    pulp.apis.addSolver(Halfspace)
+else:
+    pulp.apis._all_solvers.append(Halfspace)
