@@ -12,6 +12,7 @@ from halfspace.app.http.routes import ROUTES
 from halfspace.app.http.routes.common import reference
 from halfspace.app.http.schemas.job import ErrorDetails, Event
 from halfspace.app.http.schemas.requests import JobRequest, RevisionRequest
+from halfspace.solver.formats import sheets
 
 DESCRIPTION = """\
 Halfspace solves linear and mixed-integer programs, and checks its answers:
@@ -80,6 +81,9 @@ def _polish_operation(operation: dict[str, Any]) -> None:
             # The shape of each event. That is properly `itemSchema`, which generators do not yet take.
             if media_type == "text/event-stream":
                 content["schema"] = reference("Event")
+            # A workbook is no JSON value. As a plain string it would join the route's JSON type in a TypeScript client.
+            if media_type == sheets.MEDIA_TYPE:
+                content["schema"] = {"type": "string", "format": "binary", "enum": []}
 
 
 def _polish(schema: dict[str, Any]) -> None:

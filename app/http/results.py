@@ -4,8 +4,11 @@ from typing import Literal
 
 import numpy as np
 
+from halfspace.app.http.errors import invalid
 from halfspace.app.http.wire import job_to_wire, named_solution_to_wire, to_json
+from halfspace.solver import LimitError
 from halfspace.solver.formats import dumps
+from halfspace.solver.formats.sheets import solution_workbook
 from halfspace.worker.codec import stored_names, unpack_problem, unpack_solution
 from halfspace.worker.job import Job
 from halfspace.worker.store import Store
@@ -18,6 +21,15 @@ def solution_document(store: Store, job: Job, vectors: bool = True) -> bytes:
     problem = store.problem(job)
     names = stored_names(problem, "variable"), stored_names(problem, "constraint")
     return to_json(named_solution_to_wire(*names, solution))
+
+
+def workbook_document(store: Store, job: Job) -> bytes:
+    solution = unpack_solution(store.solution(job))
+    solution.warnings = [*job.request.warnings, *solution.warnings]
+    try:
+        return solution_workbook(unpack_problem(store.problem(job)), solution, name=job.request.name)
+    except LimitError as error:
+        raise invalid({"detail": error.detail, "parameter": "format"}) from None
 
 
 def ended_job_document(store: Store, job_id: str, tenant: str) -> tuple[Job, bytes | None]:

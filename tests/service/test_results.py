@@ -1,6 +1,7 @@
 import csv
 import io
 
+import openpyxl
 import pytest
 
 from halfspace import solver
@@ -113,6 +114,20 @@ def test_csv_keeps_names_as_text(client):
     rows = list(csv.DictReader(io.StringIO(response.content.decode("utf-8-sig"), newline="")))
     assert [row["name"] for row in rows] == [f"'{name}" for name in names[:6]] + names[6:]
     assert (rows[0]["value"], rows[0]["upper"], rows[0]["basis"]) == ("-2.5", "", "lower")
+
+
+@pytest.mark.parametrize("variables", [3, 300])
+def test_the_answer_comes_as_a_workbook(client, variables):
+    body = wide(variables) | {"name": "=1+1", "options": {"threads": 64}}
+    job = solve(client, body)
+    response = client.get(f"/v1/jobs/{job['id']}/solution", params={"format": "xlsx"})
+    assert response.headers["content-type"].endswith("spreadsheetml.sheet")
+    assert response.headers["content-disposition"] == f'attachment; filename="{job["id"][:8]}.xlsx"'
+    book = openpyxl.load_workbook(io.BytesIO(response.content))
+    summary = {cell.value: cell.data_type for row in book["Summary"] for cell in row}
+    assert summary["=1+1"] == summary[job["warnings"][0]] == "s"
+    rows = [row[:2] for row in book["Variables"].values]
+    assert rows[-variables:] == [(f"item{index}", index % 7 == 0) for index in range(variables)]
 
 
 @pytest.mark.parametrize("form", ["json", "mps", "lp"])

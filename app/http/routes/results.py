@@ -6,7 +6,7 @@ from fastapi import Query, Request, Response
 
 from halfspace.app.http.comparison import comparison_page
 from halfspace.app.http.errors import ApiError, invalid
-from halfspace.app.http.results import pattern_document, problem_document, solution_document
+from halfspace.app.http.results import pattern_document, problem_document, solution_document, workbook_document
 from halfspace.app.http.routes.common import JobId, attachment, caller, errors, respond, tagged_router
 from halfspace.app.http.schemas.comparison import Comparison
 from halfspace.app.http.schemas.problem import MatrixProblem
@@ -21,11 +21,12 @@ from halfspace.app.http.schemas.reading import (
 from halfspace.app.http.schemas.solution import ConstraintPage, Pattern, Solution, VariablePage
 from halfspace.app.http.service import Service, has_many_rows, is_large
 from halfspace.app.http.tables import Kind, Selection, table_csv, table_page
+from halfspace.solver.formats import sheets
 from halfspace.worker.errors import UnknownJobError
 from halfspace.worker.job import Job
 
-# Text takes far longer to write than arrays do to read.
-LIGHT_TEXT = 10_000
+# Text takes far longer to write than arrays do to read, and a workbook longer still.
+LIGHT_TEXT, LIGHT_WORKBOOK = 10_000, 200
 
 router = tagged_router("results")
 
@@ -35,11 +36,18 @@ def _also_as(media_type: str) -> dict[int | str, dict[str, Any]]:
 
 
 @router.get(
-    "/v1/jobs/{id}/solution", summary="Get the solution", response_model=Solution, responses=errors(404, 409, 413)
+    "/v1/jobs/{id}/solution",
+    summary="Get the solution",
+    response_model=Solution,
+    responses=_also_as(sheets.MEDIA_TYPE) | errors(404, 409, 413),
 )
 async def get_solution(request: Request, id: JobId, query: Annotated[SolutionQuery, Query()]) -> Response:
     """The verdict with its proof, and the values, multipliers and basis."""
     service, job = await _solved(request, id)
+    if query.format == "xlsx":
+        heavy = is_large(job) or job.request.size["variables"] + job.request.size["constraints"] > LIGHT_WORKBOOK
+        document = await service.work(heavy, workbook_document, job)
+        return respond(document, headers=attachment(job.id, ".xlsx"), media_type=sheets.MEDIA_TYPE)
     return respond(await service.work(query.vectors and has_many_rows(job), solution_document, job, query.vectors))
 
 

@@ -10,6 +10,7 @@ from halfspace.app.http.schemas.requests import LARGEST_PAGE, Name, NoQuery, Pag
 
 LARGEST_PATTERN = 500
 
+SolutionFormat = TypeAliasType("SolutionFormat", Literal["json", "xlsx"])
 TableFormat = TypeAliasType("TableFormat", Literal["json", "csv"])
 ProblemFormat = TypeAliasType("ProblemFormat", Literal["json", "mps", "lp"])
 Order = TypeAliasType("Order", Literal["ascending", "descending", "largest"])
@@ -24,6 +25,8 @@ ConstraintSort = TypeAliasType(
 class SolutionQuery(NoQuery):
     vectors: bool = True
     """False leaves out every list that has an entry for each variable or constraint."""
+    format: SolutionFormat = "json"
+    """`xlsx` is the whole answer as a workbook, in the words of Excel's reports."""
 
 
 class TableQuery(NoQuery):
