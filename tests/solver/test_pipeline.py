@@ -24,8 +24,8 @@ def basis_of(solution):
 
 def test_the_public_names():
     assert solver.__all__ == [
-        "LimitError", "ModelError", "Options", "OptionsError", "Problem", "Progress", "Solution", "SolverError",
-        "Start", "TooLargeError", "read", "solve", "write",
+        "Basis", "LimitError", "ModelError", "NoResultError", "Options", "OptionsError", "Problem", "Progress",
+        "Solution", "SolverError", "Start", "TooLargeError", "UnknownNameError", "read", "solve", "write",
     ]  # fmt: skip
     assert all(getattr(solver, name) for name in solver.__all__)
 
