@@ -9,6 +9,7 @@ what it dropped is needed.
    these bounds admit (Gleeson and Ryan 1990). Each bound with a clear multiplier is then needed, with no solve.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,21 +17,18 @@ from numpy.typing import NDArray
 
 from halfspace.solver.analysis.lightest_proof import lightest_proof
 from halfspace.solver.arrays import BASIC, Codes, Floats
-from halfspace.solver.core.model import Model
 from halfspace.solver.core.monitor import Monitor
-from halfspace.solver.linear.scaling import Scaling
+from halfspace.solver.linear.live import LiveSolver
+from halfspace.solver.linear.own_scale import OwnScale
 from halfspace.solver.options import Options
 from halfspace.solver.problem import Problem
-from halfspace.solver.proof.verify import Verifier
-from halfspace.solver.simplex import Simplex
+from halfspace.solver.proof.verify import ROUNDING, Verifier
 from halfspace.solver.solution import Conflict, ConflictEntry, Side
 
 PHASE = "conflict"
 BUDGET_SECONDS = 30.0
 # A person takes in this many bounds at a glance. Beyond it, a second proof is sought in the hope of fewer.
 SMALL_CONFLICT = 8
-# The share of its terms that is left of a multiplier that should have cancelled.
-CANCELLATION = 1e-12
 # In the scaled problem, a multiplier below this share of the largest may be rounding error, and a solve decides.
 CLEAR_MULTIPLIER = 1e-6
 
@@ -39,11 +37,14 @@ NEITHER, LOWER_SIDE, UPPER_SIDE, BOTH = range(4)
 SIDE_NAMES: dict[int, Side] = {LOWER_SIDE: "lower", UPPER_SIDE: "upper", BOTH: "both"}
 
 
-def find_conflict(problem: Problem, farkas: Floats | None, options: Options, monitor: Monitor) -> Conflict:
+def find_conflict(
+    problem: Problem, farkas: Floats | None, options: Options, monitor: Monitor, scale: OwnScale | None = None
+) -> Conflict:
     """The problem must be infeasible. The monitor's limits on time hold, and its count of iterations is left alone."""
+    scale = scale or OwnScale(problem)
     lower, upper = _bounds(problem)
     everything = (LOWER_SIDE * np.isfinite(lower) + UPPER_SIDE * np.isfinite(upper)).astype(np.int8)
-    if (single := _single_entry(problem, lower, upper, options.feasibility_tolerance)) is not None:
+    if (single := _single_entry(scale)) is not None:
         return _conflict(problem, single, irreducible=True)
 
     seconds = min(BUDGET_SECONDS, monitor.deadline - monitor.started - monitor.elapsed)
@@ -56,7 +57,7 @@ def find_conflict(problem: Problem, farkas: Floats | None, options: Options, mon
     if found is None:
         return _conflict(problem, support, irreducible=False)
     if found.size > SMALL_CONFLICT and not budget.poll(PHASE):
-        lightest = lightest_proof(problem, found.multipliers, budget, PHASE)
+        lightest = lightest_proof(scale, found.multipliers, budget, PHASE)
         if lightest is not None:
             other = _reduced(problem, _support(_multipliers(problem, lightest), everything), options, budget)
             found = min(found, other or found, key=lambda candidate: (not candidate.irreducible, candidate.size))
@@ -96,13 +97,9 @@ class _Filter:
         self._places = np.concatenate([columns, problem.variables + rows])
         self._matrix = matrix[:, columns]
         self._lower, self._upper = (bounds[self._places] for bounds in _bounds(problem))
-        self._options = options
         self._budget = budget
         self.sides: Codes = sides[self._places]
-        self._loaded = self.sides
-        self._scaling = Scaling(Model.of(self._part(self.sides)))
-        self._unit = np.concatenate([self._scaling.column, 1.0 / self._scaling.row])
-        self._simplex = Simplex(self._scaling.model, options, budget)
+        self._solver = LiveSolver(replace(options, algorithm="dual-simplex"))
         self._needed: NDArray[np.bool_] = np.zeros(len(self.sides), dtype=bool)
 
     def reduce(self) -> bool:
@@ -126,27 +123,20 @@ class _Filter:
 
     def tries(self, sides: Codes) -> str:
         """Solve with only these bounds, and return the status. A proof's support becomes the conflict in hand."""
-        lower, upper = self._kept_bounds(sides)
-        for k in np.flatnonzero(sides != self._loaded).tolist():
-            self._simplex.set_bounds(k, lower[k] / self._unit[k], upper[k] / self._unit[k])
-        self._loaded = sides
-        result = self._scaling.undo(self._simplex.solve("dual", PHASE))
-        if result.farkas is None or result.column_basis is None or result.row_basis is None:
-            return "imprecise" if result.status == "infeasible" else result.status
         part = self._part(sides)
-        multipliers = _multipliers(part, result.farkas)
+        scale = self._solver.scale_of(part)
+        found = self._solver.solve(scale, None, self._budget)
+        if found.farkas is None or found.variable_basis is None or found.constraint_basis is None:
+            return "imprecise" if found.status == "infeasible" else found.status
+        multipliers = _multipliers(part, found.farkas)
         support = _support(multipliers, sides)
-        farkas = result.farkas * (support[part.variables :] != NEITHER)
-        verifier = Verifier(
-            self._part(support), self._options.feasibility_tolerance, self._options.optimality_tolerance
-        )
-        if not verifier.infeasible(farkas).passed:
+        if not Verifier(self._part(support), scale.level_unit, 1.0).infeasible(found.farkas).passed:
             return "imprecise"
         self.sides = support
         self.proof[self._places] = np.where(support != NEITHER, multipliers, 0.0)
-        basic = np.concatenate([result.column_basis, result.row_basis]) == BASIC
+        basic = np.concatenate([found.variable_basis, found.constraint_basis]) == BASIC
         if np.count_nonzero(support[basic]) == 1:
-            size = np.abs(multipliers) * self._unit
+            size = np.abs(multipliers) * scale.level_unit
             self._needed |= (support != NEITHER) & (size > CLEAR_MULTIPLIER * size.max())
         return "infeasible"
 
@@ -173,11 +163,16 @@ def _bounds(problem: Problem) -> tuple[Floats, Floats]:
     )
 
 
-def _single_entry(problem: Problem, lower: Floats, upper: Floats, tolerance: float) -> Codes | None:
+def _single_entry(scale: OwnScale) -> Codes | None:
     """The smallest conflict that there can be: bounds that cross, or an empty row whose bounds exclude zero."""
+    problem, lower, upper = scale.problem, scale.lower, scale.upper
     empty = np.append(np.zeros(problem.variables, dtype=bool), np.ones(problem.constraints, dtype=bool))
     empty[problem.variables :][problem.matrix.indices] = False
-    faults = {LOWER_SIDE: empty & (lower > tolerance), UPPER_SIDE: empty & (upper < -tolerance), BOTH: lower > upper}
+    faults = {
+        LOWER_SIDE: empty & (lower > 0.0) & ~scale.rounded_zeros(lower),
+        UPPER_SIDE: empty & (upper < 0.0) & ~scale.rounded_zeros(upper),
+        BOTH: lower > upper,
+    }
     for side, faulty in faults.items():
         if faulty.any():
             sides = np.zeros(len(lower), dtype=np.int8)
@@ -190,7 +185,7 @@ def _multipliers(problem: Problem, farkas: Floats) -> Floats:
     """(-A'y, y), with zero where the terms cancel."""
     sums = -np.asarray(farkas @ problem.matrix)
     terms = np.abs(farkas) @ abs(problem.matrix)
-    return np.concatenate([np.where(np.abs(sums) > CANCELLATION * terms, sums, 0.0), farkas])
+    return np.concatenate([np.where(np.abs(sums) > ROUNDING * terms, sums, 0.0), farkas])
 
 
 def _support(multipliers: Floats, sides: Codes) -> Codes:

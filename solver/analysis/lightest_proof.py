@@ -14,7 +14,7 @@ import scipy.sparse as sp
 from halfspace.solver.arrays import Floats
 from halfspace.solver.core.model import Model
 from halfspace.solver.core.monitor import Monitor
-from halfspace.solver.linear.scaling import Scaling
+from halfspace.solver.linear.own_scale import OwnScale
 from halfspace.solver.options import Options
 from halfspace.solver.problem import INFINITE_BOUND, Problem
 from halfspace.solver.simplex import Simplex
@@ -25,19 +25,16 @@ MOST_WORK = 200_000_000
 TOLERANCE = 1e-9
 
 
-def lightest_proof(problem: Problem, known: Floats, monitor: Monitor, phase: str) -> Floats | None:
+def lightest_proof(scale: OwnScale, known: Floats, monitor: Monitor, phase: str) -> Floats | None:
     """`known` is a proof's multipliers, the variables' and then the constraints'. The result is not yet verified."""
-    scaling = Scaling(Model.of(problem))
-    model = scaling.model
-    lower = np.concatenate([model.column_lower, model.row_lower])
-    upper = np.concatenate([model.column_upper, model.row_upper])
+    model, lower, upper = scale.model, scale.near_lower, scale.near_upper
     has_lower, has_upper = np.flatnonzero(np.isfinite(lower)), np.flatnonzero(np.isfinite(upper))
     owner = np.concatenate([has_lower, has_upper])
     sign = np.repeat([1.0, -1.0], [len(has_lower), len(has_upper)])
     bound = np.concatenate([lower[has_lower], -upper[has_upper]])
 
     # Any positive gap gives the same support. That of the known proof keeps the multipliers near one.
-    weights = np.maximum(sign * (known * np.concatenate([scaling.column, 1.0 / scaling.row]))[owner], 0.0)
+    weights = np.maximum(sign * (known * scale.level_unit)[owner], 0.0)
     gap = float(bound @ weights / weights.max())
     if not TOLERANCE < gap < INFINITE_BOUND:
         return None
@@ -55,7 +52,5 @@ def lightest_proof(problem: Problem, known: Floats, monitor: Monitor, phase: str
     result = simplex.solve("dual", phase)
     if result.status != "optimal" or result.values is None:
         return None
-    farkas: Floats = (
-        np.bincount(owner, sign * np.maximum(result.values, 0.0), len(lower))[model.columns :] * scaling.row
-    )
-    return farkas
+    multipliers: Floats = np.bincount(owner, sign * np.maximum(result.values, 0.0), len(lower)) / scale.level_unit
+    return multipliers[model.columns :]

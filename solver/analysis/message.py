@@ -14,6 +14,7 @@ RAY_NOISE = 1e-9
 
 STOPS = {
     "iteration_limit": "The iteration limit was reached",
+    "node_limit": "The node limit was reached",
     "time_limit": "The time limit was reached",
     "cancelled": "The solve was cancelled",
 }
@@ -29,7 +30,7 @@ def describe(problem: Problem, solution: Solution) -> str:
         trend = "falls" if problem.sense == "minimize" else "rises"
         return f"The problem is unbounded: the objective {trend} without limit{_runaways(problem, solution.ray)}."
     if solution.status == "imprecise":
-        return "No answer passed verification; bring the sizes of the coefficients closer together, and try again."
+        return "No answer passed verification."
     point = _objective(solution, "; the point returned may be neither optimal nor feasible, and has objective")
     return f"{STOPS[solution.status]} after {_count(solution.iterations, 'iteration')}{point}."
 

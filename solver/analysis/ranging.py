@@ -9,18 +9,22 @@ import numpy as np
 
 from halfspace.solver.analysis.ratios import Ratios
 from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER, Codes, Floats
-from halfspace.solver.core.model import Model
 from halfspace.solver.core.monitor import Monitor
-from halfspace.solver.linear.scaling import Scaling
+from halfspace.solver.linear.decimals import shorten
+from halfspace.solver.linear.own_scale import OwnScale
 from halfspace.solver.options import Options
 from halfspace.solver.problem import Problem
 from halfspace.solver.solution import Ranging, Solution
 
 # Some tens of milliseconds of solves.
 WORK_BETWEEN_POLLS = 20_000_000
+# The end of a range that is this share of the number that it moved from is zero.
+CANCELLED = 1e-12
 
 
-def compute_ranging(problem: Problem, solution: Solution, options: Options, monitor: Monitor) -> Ranging | None:
+def compute_ranging(
+    problem: Problem, solution: Solution, options: Options, monitor: Monitor, scale: OwnScale | None = None
+) -> Ranging | None:
     """Range an optimal solution. If that cannot be done, warn through the monitor and return None."""
     values, activities, duals, reduced = solution.values, solution.activities, solution.duals, solution.reduced_costs
     column_basis, row_basis = solution.variable_basis, solution.constraint_basis
@@ -30,16 +34,12 @@ def compute_ranging(problem: Problem, solution: Solution, options: Options, moni
         monitor.warn("There are no ranges, because the solution has no basis.")
         return None
 
-    sign = 1.0 if problem.sense == "minimize" else -1.0
-    scaling = Scaling(Model.of(problem))
-    model, columns = scaling.model, problem.variables
-    unit = np.concatenate([scaling.column, 1.0 / scaling.row])
+    scale = scale or OwnScale(problem)
+    model, columns, unit, lower, upper = scale.model, problem.variables, scale.level_unit, scale.lower, scale.upper
     basis = np.concatenate([column_basis, row_basis])
-    lower = np.concatenate([model.column_lower, model.row_lower])
-    upper = np.concatenate([model.column_upper, model.row_upper])
 
     # How far each multiplier may fall and rise and keep its sign, and each level and stay within its bounds.
-    multiplier = sign * np.concatenate([reduced, duals]) * unit
+    multiplier = np.concatenate([reduced, duals]) * unit / scale.objective_unit
     signed = (basis != BASIC) & (lower < upper)
     multiplier_fall = np.where(signed & (basis != UPPER), np.maximum(multiplier, 0.0) * (basis == LOWER), np.inf)
     multiplier_rise = np.where(signed & (basis != LOWER), np.maximum(-multiplier, 0.0) * (basis == UPPER), np.inf)
@@ -57,12 +57,21 @@ def compute_ranging(problem: Problem, solution: Solution, options: Options, moni
             return None
 
     fall, rise = np.asarray(ratios.fall), np.asarray(ratios.rise)
-    cost_fall = np.where(column_basis == BASIC, fall[:columns], multiplier_fall[:columns]) / scaling.column
-    cost_rise = np.where(column_basis == BASIC, rise[:columns], multiplier_rise[:columns]) / scaling.column
-    if sign < 0:
+    cost_unit = abs(scale.objective_unit) / unit[:columns]
+    cost_fall = np.where(column_basis == BASIC, fall[:columns], multiplier_fall[:columns]) * cost_unit
+    cost_rise = np.where(column_basis == BASIC, rise[:columns], multiplier_rise[:columns]) * cost_unit
+    if problem.sense == "maximize":
         cost_fall, cost_rise = cost_rise, cost_fall
-    bounds = _bound_ranges(problem, row_basis, activities, fall[columns:] / scaling.row, rise[columns:] / scaling.row)
-    return Ranging(problem.objective - cost_fall, problem.objective + cost_rise, *bounds)
+    bounds = _bound_ranges(problem, row_basis, activities, (fall * unit)[columns:], (rise * unit)[columns:])
+    ends = (_moved(problem.objective, -cost_fall), _moved(problem.objective, cost_rise), *bounds)
+    for end in ends:
+        shorten(end)
+    return Ranging(*ends)
+
+
+def _moved(start: Floats, step: Floats) -> Floats:
+    end = start + step
+    return np.where(np.abs(end) <= CANCELLED * np.abs(start), 0.0, end)
 
 
 def _bound_ranges(
@@ -74,8 +83,9 @@ def _bound_ranges(
     unbound = (basis == FREE) | (np.isinf(lower) & np.isinf(upper))
     bound = np.where(unbound, 0.0, np.where(is_upper, upper, lower))
     # An active bound may not pass the row's other one. A slack one may come as far as the activity, or go away.
-    active_low = np.where(is_upper & ~equation, np.maximum(bound - fall, lower), bound - fall)
-    active_high = np.where(is_upper | equation, bound + rise, np.minimum(bound + rise, upper))
+    low, high = _moved(bound, -fall), _moved(bound, rise)
+    active_low = np.where(is_upper & ~equation, np.maximum(low, lower), low)
+    active_high = np.where(is_upper | equation, high, np.minimum(high, upper))
     slack_low = np.where(is_upper, np.minimum(activities, bound), -np.inf)
     slack_high = np.where(is_upper, np.inf, np.maximum(activities, bound))
     kinds = [unbound, slack & equation, slack]

@@ -36,8 +36,8 @@ class Model:
         return len(self.cost)
 
     @staticmethod
-    def of(problem: Problem, objective_scale: float = 1.0) -> "Model":
-        factor = objective_scale if problem.sense == "minimize" else -objective_scale
+    def of(problem: Problem) -> "Model":
+        factor = 1.0 if problem.sense == "minimize" else -1.0
         matrix = problem.matrix
         return Model(
             SparseMatrix(problem.constraints, matrix.indptr, matrix.indices, matrix.data),

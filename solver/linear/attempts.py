@@ -1,9 +1,8 @@
-"""The ways to an answer for the model as stated, in the order in which they are tried.
+"""The ways to an answer, in the order in which they are tried.
 
-    presolve -> dualize -> scale -> algorithm -> and back
+    own scale -> presolve -> dualize -> balance -> algorithm -> and back -> refinement
 
-Verification resumes the sequence when it rejects an answer. First the algorithm goes on to tighter tolerances. Then
-simplex cleans up on the stated model from the last basis. At last other methods start afresh, and say so.
+Verification resumes the sequence when it rejects an answer. If the chosen method has no more, the others start afresh.
 """
 
 from collections.abc import Iterator
@@ -13,11 +12,15 @@ from time import perf_counter
 
 import numpy as np
 
+from halfspace.solver.arrays import Codes, Floats
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.linear.dualize import Dualization
+from halfspace.solver.linear.own_scale import OwnScale
+from halfspace.solver.linear.refinement import Refinement
+from halfspace.solver.linear.refinement.rounding import CLEAR
 from halfspace.solver.linear.scaling import Scaling
-from halfspace.solver.methods import Answer, Answers
+from halfspace.solver.methods import STOPS, Answer, Answers
 from halfspace.solver.methods.active_set import active_set_answers
 from halfspace.solver.methods.automatic import automatic_answers
 from halfspace.solver.methods.interior import interior_answers
@@ -25,67 +28,120 @@ from halfspace.solver.methods.simplex import simplex_answers
 from halfspace.solver.options import Options
 from halfspace.solver.presolve import presolve
 from halfspace.solver.simplex import Simplex
+from halfspace.solver.simplex.basis import basis_codes
 from halfspace.solver.simplex.driver import Method
 from halfspace.solver.solution import PresolveSummary, Start, Timings
 
 SIMPLEX_METHODS: dict[str, Method] = {"dual-simplex": "dual", "primal-simplex": "primal", "auto": "auto"}
 # With this many rows to a column, the dual's much smaller basis outweighs the columns that it adds.
 ROWS_PER_COLUMN_TO_DUALIZE = 3.0
+USUAL = Options()
+
+
+def is_loosened(options: Options) -> bool:
+    return (
+        options.feasibility_tolerance > USUAL.feasibility_tolerance
+        or options.optimality_tolerance > USUAL.optimality_tolerance
+    )
 
 
 class Attempts:
-    def __init__(self, model: Model, options: Options, monitor: Monitor) -> None:
-        self.model = model
+    """Yields answers for `scale.model`."""
+
+    def __init__(self, scale: OwnScale, options: Options, monitor: Monitor) -> None:
+        self.scale = scale
         self.options = options
         self.monitor = monitor
+        self.algorithm = _first_algorithm(options)
         self.timings = Timings()
         self.summary = PresolveSummary()
 
-    def answers(self, start: Start | None) -> Answers:
-        """`start` is one that the algorithm can use."""
-        chosen = "dual-simplex" if self.options.algorithm == "auto" else self.options.algorithm
-        last = Answer(chosen, Result("imprecise"))
-        for answer in self._from_start(start) if start else self._presolved(chosen):
-            last = answer
-            yield answer
-        yield from self._clean_up(last)
-        yield from self._hand_over(last.algorithm)
-
-    def _from_start(self, start: Start) -> Answers:
-        """A start speaks of the stated model, so nothing is presolved or dualized."""
-        scaling = Scaling(self.model)
-        if start.variable_basis is not None and start.constraint_basis is not None:
-            simplex = Simplex(scaling.model, self.options, self.monitor)
+    def answers(self, start: Start | None, simplex: Simplex | None = None) -> Answers:
+        """`start` is one that the algorithm can use. `simplex` is one for this model, whose basis serves as a start."""
+        if start and start.variable_basis is not None and start.constraint_basis is not None:
+            simplex = simplex or Simplex(self.scale.model, self.options, self.monitor)
             if changed := simplex.set_basis(start.variable_basis, start.constraint_basis):
                 self.monitor.warn(
                     f"The starting basis was singular or of the wrong size; {changed} of its entries changed."
                 )
-            answers = simplex_answers(simplex, SIMPLEX_METHODS[self.options.algorithm], self.monitor)
+            yield from self._from_basis(simplex, np.concatenate((start.variable_basis, start.constraint_basis)))
+        elif simplex:
+            yield from self._from_basis(simplex, basis_codes(simplex.state))
         else:
-            values = None if start.values is None else start.values / scaling.column
-            answers = active_set_answers(scaling.model, self.options, self.monitor, values)
-        return _unscaled(scaling, answers)
+            yield from self._from_scratch(start.values if start else None)
+        yield from self._hand_over()
 
-    def _presolved(self, chosen: str) -> Answers:
+    def _from_basis(self, simplex: Simplex, codes: Codes) -> Answers:
+        """A basis speaks of the stated model, so nothing is presolved. Outliers are refinement's work."""
+        if self.scale.has_outliers:
+            columns = self.scale.model.columns
+            given = Result("imprecise", column_basis=codes[:columns], row_basis=codes[columns:])
+            yield from self._refined(Answer(self.algorithm, given))
+            return
+        for answer in simplex_answers(simplex, SIMPLEX_METHODS[self.options.algorithm], self.monitor):
+            yield from self._refined(answer, simplex)
+
+    def _from_scratch(self, values: Floats | None) -> Answers:
+        scale = self.scale
+        models = list(scale.ordinary_models())
+        for model in models:
+            if values is None:
+                answers = self._presolved(model)
+            else:
+                scaled = values / scale.level_unit[: model.columns]
+                answers = active_set_answers(model, self.options, self.monitor, scaled)
+            for answer in answers:
+                if answer.result.status == "infeasible" and model is not models[-1]:
+                    self.monitor.log("Some penalty has to be paid")
+                    break
+                if model is not models[-1] and answer.result.column_basis is not None:
+                    scale.put_penalties_on_cheap_side(answer.result.column_basis)
+                yield from self._refined(answer)
+            else:
+                return
+
+    def _refined(self, answer: Answer, simplex: Simplex | None = None) -> Answers:
+        """The answer as it is, where that may do, and then as refinement leaves it."""
+        self.algorithm, result = answer
+        has_basis = result.column_basis is not None
+        if result.status in STOPS or (not has_basis and result.status in ("optimal", "imprecise")):
+            yield answer
+            return
+        if self._is_clear(result):
+            yield answer
+        refinement = Refinement(self.scale, self.options, self.monitor, simplex)
+        optimum = refinement.check(result)
+        if optimum is None and result.status == "optimal" and is_loosened(self.options):
+            yield answer
+        yield Answer(self.algorithm, optimum or refinement.finish())
+
+    def _is_clear(self, result: Result) -> bool:
+        """Whether it has a Farkas vector whose contradiction is far beyond any rounding of the data."""
+        if result.status != "infeasible" or result.farkas is None:
+            return False
+        multipliers = np.concatenate((-self.scale.model.matrix.transposed_times(result.farkas), result.farkas))
+        bounds = np.where(multipliers > 0.0, self.scale.near_lower, self.scale.near_upper)
+        shares = multipliers * np.where(np.isfinite(bounds), bounds, 0.0)
+        return bool(shares.sum() > CLEAR * (np.abs(shares).sum() + np.abs(multipliers).sum()))
+
+    def _presolved(self, model: Model) -> Answers:
         if not self.options.presolve:
-            yield from self._dualized(self.model)
+            yield from self._dualized(model)
             return
         began = perf_counter()
-        presolved = presolve(self.model, self.options, self.monitor)
-        self.timings.presolve = perf_counter() - began
+        presolved = presolve(model, self.options, self.monitor)
+        self.timings.presolve += perf_counter() - began
         self.summary = presolved.summary
         if presolved.verdict is not None:
             self.monitor.log("Presolve found the problem infeasible")
-            yield Answer(chosen, presolved.verdict)
-            self.monitor.log("Solving without presolve")
-            self.summary = PresolveSummary()
-            yield from self._dualized(self.model)
+            yield Answer(self.algorithm, presolved.verdict)
             return
         reduced = presolved.model
         self.monitor.log(
             f"Presolve left {reduced.rows} rows, {reduced.columns} columns, {reduced.matrix.nonzeros} nonzeros"
         )
-        for algorithm, result in self._dualized(reduced) if reduced.rows or reduced.columns else [_trivial(chosen)]:
+        answers = self._dualized(reduced) if reduced.rows or reduced.columns else [_trivial(self.algorithm)]
+        for algorithm, result in answers:
             began = perf_counter()
             restored = presolved.postsolve(result)
             self.timings.postsolve += perf_counter() - began
@@ -93,11 +149,11 @@ class Attempts:
 
     def _dualized(self, model: Model) -> Answers:
         if not self._should_dualize(model):
-            yield from self._scaled(model)
+            yield from self._balanced(model)
             return
         dualization = Dualization(model)
         self.monitor.log(f"Solving the dual: {dualization.model.rows} rows, {dualization.model.columns} columns")
-        answers = self._scaled(dualization.model)
+        answers = self._balanced(dualization.model)
         while True:
             with self._negated_objective():
                 answer = next(answers, None)
@@ -123,55 +179,50 @@ class Attempts:
 
     def _with_feasible_point(self, model: Model, claim: Result) -> Result:
         """An infeasible dual leaves open whether the model is unbounded or infeasible too."""
-        scaling = Scaling(replace(model, cost=np.zeros(model.columns)))
-        found = scaling.undo(Simplex(scaling.model, self.options, self.monitor).solve("dual"))
+        found = Simplex(replace(model, cost=np.zeros(model.columns)), self.options, self.monitor).solve("dual")
         found.duals = found.reduced_costs = None
         return replace(found, status="unbounded", ray=claim.ray) if found.status == "optimal" else found
 
-    def _scaled(self, model: Model) -> Answers:
+    def _balanced(self, model: Model) -> Answers:
+        """Presolve and dualizing change which entries are a line's extremes."""
+        if model.matrix is self.scale.model.matrix:
+            return _answers(model, self.options, self.monitor)
         scaling = Scaling(model)
-        model, options, monitor = scaling.model, self.options, self.monitor
-        if options.algorithm == "auto":
-            answers = automatic_answers(model, options, monitor)
-        elif options.algorithm == "interior-point":
-            answers = interior_answers(model, options, monitor)
-        elif options.algorithm == "active-set":
-            answers = active_set_answers(model, options, monitor, None)
-        else:
-            answers = simplex_answers(Simplex(model, options, monitor), SIMPLEX_METHODS[options.algorithm], monitor)
-        return _unscaled(scaling, answers)
+        answers = _answers(scaling.model, self.options, self.monitor)
+        return (Answer(algorithm, scaling.undo(result)) for algorithm, result in answers)
 
-    def _clean_up(self, last: Answer) -> Answers:
-        """Simplex only mends the last basis, so the answer stays the algorithm's own, unless that one gave up."""
-        result = last.result
-        if result.column_basis is None or result.row_basis is None or result.status == "imprecise":
-            return
-        self.monitor.log("Cleaning up with simplex on the stated problem")
-        for scaling in (Scaling(self.model), None):
-            simplex = Simplex(scaling.model if scaling else self.model, self.options, self.monitor)
-            simplex.set_basis(result.column_basis, result.row_basis)
-            answers = simplex_answers(simplex, "auto", self.monitor, "clean-up")
-            for answer in _unscaled(scaling, answers):
-                yield Answer(last.algorithm, answer.result)
-
-    def _hand_over(self, failed: str) -> Answers:
-        scaling = Scaling(self.model)
+    def _hand_over(self) -> Answers:
+        failed = self.algorithm
+        *_, model = self.scale.ordinary_models()
         for algorithm in ("dual-simplex", "primal-simplex", "interior-point"):
-            self.monitor.warn(f"{failed} gave no answer that passed verification, so {algorithm} took over.")
-            failed = algorithm
-            if algorithm == "interior-point":
-                answers = interior_answers(scaling.model, replace(self.options, crossover=True), self.monitor)
-            else:
-                simplex = Simplex(scaling.model, self.options, self.monitor)
-                answers = simplex_answers(simplex, SIMPLEX_METHODS[algorithm], self.monitor)
-            yield from _unscaled(scaling, answers)
+            if algorithm == failed:
+                continue
+            self.monitor.warn(f"{self.algorithm} gave no answer that passed verification, so {algorithm} took over.")
+            for _, result in _answers(model, replace(self.options, algorithm=algorithm, crossover=True), self.monitor):
+                yield from self._refined(Answer(algorithm, result))
+
+
+def _first_algorithm(options: Options) -> str:
+    return "dual-simplex" if options.algorithm == "auto" else options.algorithm
+
+
+def _answers(model: Model, options: Options, monitor: Monitor) -> Answers:
+    if stop := monitor.poll("presolve" if options.presolve else "scaling"):
+        values = np.clip(0.0, model.column_lower, model.column_upper)
+        return iter([Answer(_first_algorithm(options), Result(stop, values))])
+    if not model.rows:
+        # Each variable goes to its better bound, which takes simplex no iteration.
+        return iter([Answer(_first_algorithm(options), Simplex(model, options, monitor).solve("dual"))])
+    if options.algorithm == "auto":
+        return automatic_answers(model, options, monitor)
+    if options.algorithm == "interior-point":
+        return interior_answers(model, options, monitor)
+    if options.algorithm == "active-set":
+        return active_set_answers(model, options, monitor, None)
+    return simplex_answers(Simplex(model, options, monitor), SIMPLEX_METHODS[options.algorithm], monitor)
 
 
 def _trivial(algorithm: str) -> Answer:
     """The answer for a model with no rows and no columns."""
     nothing, no_codes = np.empty(0), np.empty(0, np.int8)
     return Answer(algorithm, Result("optimal", nothing, nothing, nothing, no_codes, no_codes))
-
-
-def _unscaled(scaling: Scaling | None, answers: Answers) -> Answers:
-    return (Answer(algorithm, scaling.undo(result)) for algorithm, result in answers) if scaling else answers

@@ -1,15 +1,18 @@
 cimport cython
-from libc.math cimport sqrt
+from libc.math cimport log2, sqrt
 
 from halfspace.solver.linalg.matrix cimport SparseMatrix
 
-cdef double WELL_SCALED, LARGE_COST, LARGEST_FACTOR
-
-@cython.locals(largest=double, total=double)
-cpdef double objective_scale(const double[::1] cost) except -1
+cdef double LARGEST_FACTOR
+cdef int MEAN_PASSES
 
 cdef void _round_to_powers_of_two(double[::1] factors) noexcept nogil
-cdef bint _is_well_scaled(SparseMatrix matrix) noexcept nogil
+@cython.locals(smallest=double, largest=double)
+cdef tuple _extremes(SparseMatrix matrix)
+@cython.locals(mean=double)
+cdef void _balance_logarithms(
+    SparseMatrix matrix, double[::1] logs, double[::1] row, double[::1] total, double[::1] count
+) noexcept nogil
 cdef double _inverse_mean(double smallest, double largest) noexcept nogil
 @cython.locals(smallest=double, largest=double)
 cdef void _balance(

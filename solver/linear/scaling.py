@@ -4,7 +4,6 @@ A few passes divide each row and column by the geometric mean of its extreme ent
 largest entry of each near one. Then x = C x', y = R y' and z = z' / C.
 """
 
-import math
 from dataclasses import replace
 
 import cython
@@ -15,41 +14,55 @@ from halfspace.solver.core.model import Model, Result
 from halfspace.solver.linalg.matrix import SparseMatrix
 
 if not cython.compiled:
-    from math import sqrt
+    from math import log2, sqrt
 
 PASSES = 4
 # A matrix whose entries all lie within this factor of one gains nothing from scaling.
 WELL_SCALED = 5.0
-LARGEST_FACTOR = 2.0**30
-# When the typical cost is beyond this, the rounding error of a reduced cost nears the tolerance.
-LARGE_COST = 1e4
+# Entries further apart than this are in mixed units, where extremes mislead and means over all entries go first.
+MIXED_UNITS = 2.0**30
+MEAN_PASSES = 24
+LARGEST_FACTOR = 2.0**100
 
 
-class Scaling:
-    def __init__(self, model: Model) -> None:
-        matrix = model.matrix
-        self.row = np.ones(model.rows)
-        self.column = np.ones(model.columns)
-        self.model = model
-        if _is_well_scaled(matrix):
+class ScaledMatrix:
+    def __init__(self, matrix: SparseMatrix) -> None:
+        self.row = np.ones(matrix.rows)
+        self.column = np.ones(matrix.columns)
+        self.matrix = matrix
+        smallest, largest = _extremes(matrix)
+        if smallest * WELL_SCALED >= 1.0 and largest <= WELL_SCALED:
             return
-        row_smallest, row_largest = np.empty(model.rows), np.empty(model.rows)
+        row_smallest, row_largest = np.empty(matrix.rows), np.empty(matrix.rows)
+        value = np.empty(matrix.nonzeros)
+        if largest > MIXED_UNITS * smallest:
+            _balance_logarithms(matrix, value, self.row, row_smallest, row_largest)
         for turn in range(PASSES):
             _balance(matrix, self.row, self.column, row_smallest, row_largest, turn < PASSES - 1)
         _round_to_powers_of_two(self.row)
         _equilibrate_columns(matrix, self.row, self.column)
         _round_to_powers_of_two(self.column)
-        value = np.empty(matrix.nonzeros)
         _multiply(matrix, self.row, self.column, value)
-        self.model = Model(
-            SparseMatrix(model.rows, matrix.arrays[0], matrix.arrays[1], value),
-            model.cost * self.column,
-            model.column_lower / self.column,
-            model.column_upper / self.column,
-            model.row_lower * self.row,
-            model.row_upper * self.row,
-            model.constant,
-        )
+        self.matrix = SparseMatrix(matrix.rows, matrix.arrays[0], matrix.arrays[1], value)
+
+
+class Scaling:
+    """A model's matrix balanced again, as after presolve. The size of its bounds and costs is left as it comes."""
+
+    def __init__(self, model: Model) -> None:
+        scaled = ScaledMatrix(model.matrix)
+        self.row, self.column = scaled.row, scaled.column
+        self.model = model
+        if scaled.matrix is not model.matrix:
+            self.model = Model(
+                scaled.matrix,
+                model.cost * self.column,
+                model.column_lower / self.column,
+                model.column_upper / self.column,
+                model.row_lower * self.row,
+                model.row_upper * self.row,
+                model.constant,
+            )
 
     def undo(self, result: Result) -> Result:
         """Map a result for `self.model` to one for the model that was given."""
@@ -63,24 +76,6 @@ class Scaling:
         )
 
 
-def objective_scale(cost: Floats) -> float:
-    """A power of two that brings the costs to where an absolute tolerance on them means something."""
-    largest = 0.0
-    total = 0.0
-    count = 0
-    for j in range(len(cost)):
-        largest = max(largest, abs(cost[j]))
-    if 0.0 < largest < 1.0:
-        return float(2.0 ** min(-math.floor(math.log2(largest)), 1000))
-    if largest <= LARGE_COST:
-        return 1.0
-    for j in range(len(cost)):
-        if cost[j] != 0.0:
-            total += sqrt(sqrt(abs(cost[j])))
-            count += 1
-    return float(2.0 ** -max(math.floor(4.0 * math.log2(total / count) - math.log2(LARGE_COST)), 0))
-
-
 def _round_to_powers_of_two(factors: Floats) -> None:
     for k in range(len(factors)):
         power = 1.0
@@ -91,12 +86,36 @@ def _round_to_powers_of_two(factors: Floats) -> None:
         factors[k] = power
 
 
-def _is_well_scaled(matrix: SparseMatrix) -> bool:
+def _extremes(matrix: SparseMatrix) -> tuple[float, float]:
+    smallest = 1e300
+    largest = 0.0
     for entry in range(matrix.nonzeros):
-        size = abs(matrix.value[entry])
-        if size > WELL_SCALED or size * WELL_SCALED < 1.0:
-            return False
-    return True
+        smallest = min(smallest, abs(matrix.value[entry]))
+        largest = max(largest, abs(matrix.value[entry]))
+    return smallest, largest
+
+
+def _balance_logarithms(matrix: SparseMatrix, logs: Floats, row: Floats, total: Floats, count: Floats) -> None:
+    """Set the rows' factors toward the least squares of the entries' logarithms (Curtis and Reid 1972)."""
+    for i in range(matrix.rows):
+        row[i] = count[i] = 0.0
+    for entry in range(matrix.nonzeros):
+        logs[entry] = log2(max(abs(matrix.value[entry]), 1e-300))
+        count[matrix.index[entry]] += 1.0
+    for _ in range(MEAN_PASSES):
+        for i in range(matrix.rows):
+            total[i] = 0.0
+        for j in range(matrix.columns):
+            mean = 0.0
+            for entry in range(matrix.start[j], matrix.start[j + 1]):
+                mean += logs[entry] + row[matrix.index[entry]]
+            mean /= max(matrix.start[j + 1] - matrix.start[j], 1)
+            for entry in range(matrix.start[j], matrix.start[j + 1]):
+                total[matrix.index[entry]] += logs[entry] - mean
+        for i in range(matrix.rows):
+            row[i] = -total[i] / max(count[i], 1.0)
+    for i in range(matrix.rows):
+        row[i] = 2.0 ** row[i]
 
 
 def _inverse_mean(smallest: float, largest: float) -> float:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 from halfspace.solver.core.model import Result
 
+STOPS = ("iteration_limit", "time_limit", "cancelled")
+
 
 class Answer(NamedTuple):
     algorithm: str

@@ -8,13 +8,18 @@ from halfspace.solver.analysis.ranging import compute_ranging
 from halfspace.solver.core.admission import check_options, needs_search
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.core.starts import usable_start
-from halfspace.solver.linear import solve_linear
+from halfspace.solver.linear import has_crossed_bounds, solve_linear
+from halfspace.solver.linear.live import LiveSolver
+from halfspace.solver.linear.own_scale import OwnScale
 from halfspace.solver.options import Options
 from halfspace.solver.problem import Problem
 from halfspace.solver.solution import Solution, Start
 
 
-def solve_with_monitor(problem: Problem, options: Options, start: Start | None, monitor: Monitor) -> Solution:
+def solve_with_monitor(
+    problem: Problem, options: Options, start: Start | None, monitor: Monitor, live: LiveSolver | None = None
+) -> Solution:
+    """`live` has solved, or will solve, other problems with this matrix."""
     check_options(problem, options)
     monitor.log(f"{problem.constraints} constraints, {problem.variables} variables, {problem.nonzeros} nonzeros")
     start = start and usable_start(problem, options, start, monitor)
@@ -24,7 +29,13 @@ def solve_with_monitor(problem: Problem, options: Options, start: Start | None, 
         solution = solve_integer(problem, options, start, monitor)
         solution.iterations = monitor.iterations
     else:
-        solution = _analysed(problem, solve_linear(problem, options, start, monitor), options, monitor)
+        with np.errstate(all="ignore"):
+            scale = live.scale_of(problem) if live else OwnScale(problem)
+            if live and start and start.variable_basis is not None and not has_crossed_bounds(problem):
+                solution = live.solve(scale, start, monitor)
+            else:
+                solution = solve_linear(problem, options, start, monitor, scale)
+            solution = _analysed(scale, solution, options, monitor)
     solution.warnings = monitor.warnings
     solution.message = solution.message or describe(problem, solution)
     timings = solution.timings
@@ -34,17 +45,16 @@ def solve_with_monitor(problem: Problem, options: Options, start: Start | None, 
     return solution
 
 
-def _analysed(problem: Problem, solution: Solution, options: Options, monitor: Monitor) -> Solution:
+def _analysed(scale: OwnScale, solution: Solution, options: Options, monitor: Monitor) -> Solution:
     """An analysis that is stopped leaves the verified answer as it is."""
     began, iterations = monitor.elapsed, monitor.iterations
-    with np.errstate(all="ignore"):
-        if options.exact:
-            from halfspace.solver.exact import prove_exactly
+    if options.exact:
+        from halfspace.solver.exact import prove_exactly
 
-            solution = prove_exactly(problem, solution, options, monitor)
-        if solution.status == "infeasible" and options.conflict:
-            solution.conflict = find_conflict(problem, solution.farkas, options, monitor)
-        elif solution.status == "optimal" and options.ranging:
-            solution.ranging = compute_ranging(problem, solution, options, monitor)
+        solution = prove_exactly(scale.problem, solution, options, monitor)
+    if solution.status == "infeasible" and options.conflict:
+        solution.conflict = find_conflict(scale.problem, solution.farkas, options, monitor, scale)
+    elif solution.status == "optimal" and options.ranging:
+        solution.ranging = compute_ranging(scale.problem, solution, options, monitor, scale)
     solution.iterations, solution.timings.analysis = iterations, monitor.elapsed - began
     return solution

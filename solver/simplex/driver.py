@@ -54,6 +54,8 @@ class Simplex:
         self.method: Method = "auto"
         self.work_between_polls = WORK_BETWEEN_POLLS
         self.gives_up: Callable[[Simplex], bool] | None = None
+        # Whether the costs and bounds are other than the model's, so that the objective is not worth reporting.
+        self.is_auxiliary = False
         self._cold = True
         self._phase = ""
         self._proof: Floats | None = None
@@ -72,14 +74,14 @@ class Simplex:
         wrong = load_basis(self.state, np.concatenate((column_basis, row_basis), dtype=np.int8))
         return max(wrong, self.state.factorize())
 
-    def set_bounds(self, variable: int, lower: float, upper: float) -> None:
-        self.state.true_lower[variable] = lower
-        self.state.true_upper[variable] = upper
-
-    def set_tolerances(self, feasibility: float, optimality: float) -> None:
-        """The next solve also starts with new factors."""
-        self.tolerances = (feasibility, optimality)
-        self.state.factorized = False
+    def restate(self, model: Model, options: Options, monitor: Monitor) -> None:
+        """Take up another model with the same matrix. The basis and its factors stay."""
+        self.model, self.monitor, self.is_auxiliary = model, monitor, False
+        self.tolerances = (options.feasibility_tolerance, options.optimality_tolerance)
+        state = self.state
+        np.concatenate((model.cost, np.zeros(model.rows)), out=np.asarray(state.true_cost))
+        np.concatenate((model.column_lower, model.row_lower), out=np.asarray(state.true_lower))
+        np.concatenate((model.column_upper, model.row_upper), out=np.asarray(state.true_upper))
 
     def solve(self, method: Method = "auto", phase: str | None = None) -> Result:
         """`auto` takes the primal method from a feasible basis and the dual from any other; `self.method` tells.
@@ -179,7 +181,7 @@ class Simplex:
 
     def _report(self, auxiliary: bool) -> Status | None:
         state = self.state
-        if not self.monitor.is_listening():
+        if self.is_auxiliary or not self.monitor.is_listening():
             return self.monitor.poll(self._phase)
         if auxiliary:
             return self.monitor.poll(self._phase, None, None, abs(state.objective()))

@@ -8,7 +8,7 @@ import pytest
 from halfspace import solver
 from halfspace.solver import ModelError, Options, Problem, Start, solve
 from halfspace.solver.arrays import BASIC, LOWER
-from halfspace.solver.simplex import Simplex
+from halfspace.solver.linear.refinement import Refinement
 from tests.oracle import judge
 from tests.problems import feasible_problem
 
@@ -129,22 +129,23 @@ def test_crossed_bounds_are_infeasible_without_a_farkas_vector():
 
 
 @pytest.fixture
-def faulty_simplex(monkeypatch):
-    """Every simplex solve claims an optimum at a point that is not one."""
-    right = Simplex.solve
+def faulty_refinement(monkeypatch):
+    """Every refined answer claims an optimum at a point that is not one."""
+    right = Refinement._result
 
     def wrong(*args):
         result = right(*args)
         return replace(result, values=result.values + 1.0)
 
-    monkeypatch.setattr(Simplex, "solve", wrong)
+    monkeypatch.setattr(Refinement, "_result", wrong)
 
 
-def test_a_wrong_answer_is_handed_over_in_the_open_and_at_last_called_imprecise(faulty_simplex):
+def test_a_wrong_answer_is_handed_over_in_the_open_and_at_last_called_imprecise(faulty_refinement):
     log = []
     solution = solve(PROBLEM, Options(algorithm="dual-simplex"), log=log.append)
     assert (solution.status, solution.verification.passed) == ("imprecise", False)
-    assert any("primal-simplex took over" in warning for warning in solution.warnings)
+    assert [warning.split()[-3] for warning in solution.warnings] == ["primal-simplex", "interior-point"]
+    assert "is outside its bounds by" in solution.message
     assert any("Verification rejected" in line for line in log)
 
 

@@ -1,0 +1,51 @@
+cimport cython
+
+from halfspace.solver.linalg.lu cimport Factorization
+from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.vector cimport SparseVector
+
+cdef double INFINITY, CONVERGED, CULPRIT_SHARE
+cdef signed char BASIC, LOWER, UPPER, FREE
+cdef int MOST_CORRECTIONS, MOST_RESTORATIONS
+
+
+@cython.final
+cdef class Levels:
+    cdef SparseMatrix matrix
+    cdef readonly bint dual
+    cdef readonly int first_given, last_given, first_sum, last_sum
+    cdef int columns, size
+    cdef public double noise, reach, largest_noise
+    cdef readonly double[::1] high, low, terms, lower, upper, constant, offset
+    cdef double[::1] solved_high, solved_low, moved
+    cdef readonly unsigned char[::1] held
+    cdef unsigned char[::1] restored
+    cdef SparseVector vector
+
+    cpdef void start_from(self, const double[::1] given) noexcept nogil
+    @cython.locals(either=bint)
+    cpdef void hold(self, const signed char[::1] codes, const double[::1] lower, const double[::1] upper) noexcept nogil
+    @cython.locals(before=double, size=double)
+    cpdef double settle(self, Factorization factors, const int[::1] basic) noexcept nogil
+    @cython.locals(total=double, error=double)
+    cpdef double weighted_sum(self, const double[::1] weights) noexcept nogil
+    @cython.locals(largest=double, k=int)
+    cdef double _correct(self, Factorization factors, const int[::1] basic) noexcept nogil
+    cdef double _residual(self, int k) noexcept nogil
+    cdef void _move(self, int k, double step) noexcept nogil
+    @cython.locals(mark=double, violation=double, worst=double)
+    cdef double _clean(self, int restorations) noexcept nogil
+    @cython.locals(nearest=double)
+    cdef double _nearest_mark(self, int k) noexcept nogil
+    cdef double _violation(self, int k) noexcept nogil
+    cdef double _noise_of(self, int k) noexcept nogil
+    @cython.locals(found=bint, given=int, total=int, k=int, snap=double, effect=double)
+    cdef bint _restore_culprits(self, SparseMatrix matrix) noexcept nogil
+    @cython.locals(k=int)
+    cdef void _add_up(self, SparseMatrix matrix) noexcept nogil
+    cdef inline void _add(self, int k, double coefficient, int given) noexcept nogil
+
+
+cdef double sum_error(double first, double second, double total) noexcept nogil
+cdef double product_error(double first, double second, double product) noexcept nogil
+cdef double _leading_half(double value) noexcept nogil

@@ -1,0 +1,253 @@
+"""One side of a basic solution, in double-double: the levels (x, Ax), or the multipliers (c - A'y, y).
+
+The two sides have one form. Some entries are given (x, or y) and the others are sums over them. The basis holds some
+entries of each kind at a value, and the given ones that it leaves loose are solved for, by iterative refinement with
+residuals in double-double. Every entry has bounds: a multiplier's say which sign it may have.
+
+Rounding noise is then set to exactly zero, or to the bound that it hovers about. What counts as noise is decided by
+backward error: the snapped solution must meet each equation to within `noise` times that equation's own terms. So a
+value of 1e-17 that is left of 0.1 + 0.2 - 0.3 goes, and one of 1e-17 that balances a row of its own size stays.
+"""
+
+import numpy as np
+
+from halfspace.solver import arrays
+from halfspace.solver.arrays import Codes, Floats, Indices
+from halfspace.solver.linalg.lu import Factorization
+from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.vector import SparseVector
+
+INFINITY = float("inf")
+BASIC, LOWER, UPPER, FREE = arrays.BASIC, arrays.LOWER, arrays.UPPER, arrays.FREE
+# A residual below this share of its terms is the error of double-double itself.
+CONVERGED = 1e-30
+MOST_CORRECTIONS = 12
+# Each pass follows a chain of small true values one equation further.
+MOST_RESTORATIONS = 200
+CULPRIT_SHARE = 0.1
+
+
+class Levels:
+    """Entry k is `high[k] + low[k]`, the variables' first. A sum starts from its `constant` and its `offset`.
+
+    A given entry is snapped from at most `reach` away. A sum's error is noise only up to `largest_noise`, so that
+    huge terms excuse nothing.
+    """
+
+    def __init__(self, matrix: SparseMatrix, dual: bool, noise: float, reach: float, largest_noise: float) -> None:
+        self.matrix = matrix
+        self.dual = dual
+        self.columns = matrix.columns
+        self.size = matrix.columns + matrix.rows
+        self.first_given, self.first_sum = self.columns if dual else 0, 0 if dual else self.columns
+        self.last_given, self.last_sum = self.size if dual else self.columns, self.columns if dual else self.size
+        self.noise = noise
+        self.reach = reach
+        self.largest_noise = largest_noise
+        table = np.zeros((10, self.size))
+        self.high: Floats = table[0]
+        self.low: Floats = table[1]
+        self.terms: Floats = table[2]
+        self.lower: Floats = table[3]
+        self.upper: Floats = table[4]
+        self.constant: Floats = table[5]
+        self.offset: Floats = table[6]
+        self.solved_high: Floats = table[7]
+        self.solved_low: Floats = table[8]
+        self.moved: Floats = table[9]
+        self.held = np.zeros(self.size, np.uint8)
+        self.restored = np.zeros(self.size, np.uint8)
+        self.vector = SparseVector(matrix.rows)
+
+    def start_from(self, given: Floats) -> None:
+        for k in range(self.first_given, self.last_given):
+            value = given[k - self.first_given]
+            self.solved_high[k] = value if abs(value) < INFINITY else 0.0
+            self.solved_low[k] = 0.0
+
+    def hold(self, codes: Codes, lower: Floats, upper: Floats) -> None:
+        """Take what is held, and the bounds, from a basis of a model with these bounds."""
+        for k in range(self.size):
+            code = codes[k]
+            self.held[k] = (code == BASIC) == self.dual
+            if self.dual:
+                either = code != BASIC and lower[k] == upper[k]
+                self.lower[k] = -INFINITY if either or code == UPPER else 0.0
+                self.upper[k] = INFINITY if either or code == LOWER else 0.0
+            elif code == BASIC:
+                self.lower[k], self.upper[k] = lower[k], upper[k]
+            else:
+                self.lower[k] = self.upper[k] = 0.0 if code == FREE else lower[k] if code == LOWER else upper[k]
+
+    def settle(self, factors: Factorization, basic: Indices) -> float:
+        """Solve and snap. Return the largest violation of a bound, or infinity if the factors cannot give a solution."""
+        for k in range(self.first_given, self.last_given):
+            if self.held[k]:
+                self.solved_high[k], self.solved_low[k] = self.lower[k], 0.0
+        before = self._correct(factors, basic)
+        if self._clean(0) == 0.0:
+            return 0.0
+        for _ in range(MOST_CORRECTIONS):
+            size = self._correct(factors, basic)
+            if size == 0.0 or not size < 0.9 * before:
+                break
+            before = size
+        return self._clean(MOST_RESTORATIONS)
+
+    def weighted_sum(self, weights: Floats) -> float:
+        """Of the first entries, as many as there are weights."""
+        total = error = 0.0
+        for k in range(weights.shape[0]):
+            product = weights[k] * self.high[k]
+            error += product_error(weights[k], self.high[k], product) + weights[k] * self.low[k]
+            error += sum_error(total, product, total + product)
+            total += product
+        return total + error
+
+    def _correct(self, factors: Factorization, basic: Indices) -> float:
+        """One step of iterative refinement. Return the size of the residual that it set out from."""
+        for k in range(self.first_given, self.last_given):
+            self.high[k], self.low[k] = self.solved_high[k], self.solved_low[k]
+        self._add_up(self.matrix)
+        largest = 0.0
+        for place in range(self.vector.size):
+            self.vector.value[place] = self._residual(basic[place] if self.dual else self.columns + place)
+            largest = max(largest, abs(self.vector.value[place]))
+        if not 0.0 < largest < INFINITY:
+            return largest
+        # The factors drop what is small in absolute terms.
+        for place in range(self.vector.size):
+            self.vector.value[place] /= largest
+        self.vector.find_nonzeros()
+        if self.dual:
+            factors.solve_transposed(self.vector)
+        else:
+            factors.solve(self.vector, False)
+        for place in range(self.vector.size):
+            k = self.columns + place if self.dual else basic[place]
+            if self.first_given <= k < self.last_given and not self.held[k]:
+                self._move(k, self.vector.value[place] * (largest if self.dual else -largest))
+        return largest
+
+    def _residual(self, k: int) -> float:
+        if not (self.first_sum <= k < self.last_sum and self.held[k]):
+            return 0.0
+        residual = (self.high[k] - self.lower[k]) + self.low[k]
+        return 0.0 if abs(residual) <= CONVERGED * self.terms[k] else float(residual)
+
+    def _move(self, k: int, step: float) -> None:
+        high = self.solved_high[k] + step
+        low = self.solved_low[k] + sum_error(self.solved_high[k], step, high)
+        self.solved_high[k] = high + low
+        self.solved_low[k] = sum_error(high, low, self.solved_high[k])
+
+    def _clean(self, restorations: int) -> float:
+        """Snap all that is within reach, and then take back what an equation turns out to need."""
+        for k in range(self.first_given, self.last_given):
+            self.high[k], self.low[k] = self.solved_high[k], self.solved_low[k]
+            mark = self._nearest_mark(k)
+            if abs((self.high[k] - mark) + self.low[k]) <= self.reach:
+                self.high[k], self.low[k] = mark, 0.0
+        self._add_up(self.matrix)
+        for _ in range(restorations):
+            if not self._restore_culprits(self.matrix):
+                break
+            self._add_up(self.matrix)
+        for k in range(self.first_sum, self.last_sum):
+            mark = self._nearest_mark(k)
+            if abs((self.high[k] - mark) + self.low[k]) <= self._noise_of(k):
+                self.high[k], self.low[k] = mark, 0.0
+        worst = 0.0
+        for k in range(self.size):
+            violation = self._violation(k)
+            if not violation <= 0.0:
+                worst = max(worst, violation) if violation < INFINITY and not self.held[k] else INFINITY
+        return worst
+
+    def _nearest_mark(self, k: int) -> float:
+        """A bound, or zero if that lies between them."""
+        value, nearest = self.high[k], self.lower[k]
+        if abs(self.upper[k] - value) < abs(nearest - value):
+            nearest = self.upper[k]
+        if self.lower[k] < 0.0 < self.upper[k] and abs(value) < abs(nearest - value):
+            return 0.0
+        return float(nearest)
+
+    def _violation(self, k: int) -> float:
+        below = (self.lower[k] - self.high[k]) - self.low[k]
+        if below > 0.0:
+            return float(below)
+        return float((self.high[k] - self.upper[k]) + self.low[k])
+
+    def _noise_of(self, k: int) -> float:
+        return float(max(min(self.noise * self.terms[k], self.largest_noise), CONVERGED * self.terms[k]))
+
+    def _restore_culprits(self, matrix: SparseMatrix) -> bool:
+        """In each sum that fails, undo the snaps that moved it most. Return whether there were any."""
+        found = False
+        for k in range(self.first_sum, self.last_sum):
+            self.restored[k] = self._violation(k) > self._noise_of(k)
+            self.moved[k] = 0.0
+            found |= self.restored[k]
+        if not found:
+            return False
+        found = False
+        for turn in range(2):
+            for j in range(self.columns):
+                for entry in range(matrix.start[j], matrix.start[j + 1]):
+                    k = self.columns + matrix.index[entry]
+                    given, total = k if self.dual else j, j if self.dual else k
+                    if not self.restored[total]:
+                        continue
+                    snap = (self.high[given] - self.solved_high[given]) + (self.low[given] - self.solved_low[given])
+                    effect = abs(snap * matrix.value[entry])
+                    if turn == 0:
+                        self.moved[total] = max(self.moved[total], effect)
+                    elif effect >= CULPRIT_SHARE * self.moved[total] > 1e-6 * self._violation(total):
+                        self.high[given], self.low[given] = self.solved_high[given], self.solved_low[given]
+                        found = True
+        return found
+
+    def _add_up(self, matrix: SparseMatrix) -> None:
+        for k in range(self.first_sum, self.last_sum):
+            self.high[k], self.low[k] = self.constant[k], self.offset[k]
+            self.terms[k] = abs(self.constant[k]) + abs(self.offset[k])
+        for j in range(self.columns):
+            if self.dual:
+                for entry in range(matrix.start[j], matrix.start[j + 1]):
+                    if self.high[self.columns + matrix.index[entry]] != 0.0:
+                        self._add(j, -matrix.value[entry], self.columns + matrix.index[entry])
+            elif self.high[j] != 0.0:
+                for entry in range(matrix.start[j], matrix.start[j + 1]):
+                    self._add(self.columns + matrix.index[entry], matrix.value[entry], j)
+        for k in range(self.first_sum, self.last_sum):
+            high = self.high[k] + self.low[k]
+            self.low[k] = sum_error(self.high[k], self.low[k], high)
+            self.high[k] = high
+
+    def _add(self, k: int, coefficient: float, given: int) -> None:
+        product = coefficient * self.high[given]
+        high = self.high[k] + product
+        error = product_error(coefficient, self.high[given], product) + coefficient * self.low[given]
+        self.low[k] += error + sum_error(self.high[k], product, high)
+        self.high[k] = high
+        self.terms[k] += abs(product)
+
+
+# Error-free transformations (Knuth; Dekker 1971). The verifier has its own, since it shares no code.
+
+
+def sum_error(first: float, second: float, total: float) -> float:
+    part = total - first
+    return (first - (total - part)) + (second - part)
+
+
+def product_error(first: float, second: float, product: float) -> float:
+    left, right = _leading_half(first), _leading_half(second)
+    error = (left * right - product) + left * (second - right) + (first - left) * right
+    return error + (first - left) * (second - right)
+
+
+def _leading_half(value: float) -> float:
+    spread = 134217729.0 * value
+    return spread - (spread - value)

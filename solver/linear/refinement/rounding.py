@@ -1,0 +1,56 @@
+"""How far a model's numbers may be from what their author meant.
+
+A whole number is exact, and so is a half or a 1024th. A short decimal is off by its conversion to binary. A long one
+is the end of a computation, or was cut to fit a field: it is trusted to 11 digits, and always to 7 places.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+
+from halfspace.solver.arrays import Flags, Floats
+from halfspace.solver.linear.own_scale import OwnScale
+
+CONVERSION = 1e-15
+COMPUTATION = 4e-15
+CUT_SHARE, CUT_AMOUNT = 1e-11, 1e-7
+SHORT_DIGITS = 9
+EXACT_BITS = 24
+# A certificate that shows this share of its own terms is no accident of the coefficients' rounding.
+CLEAR = 1e-9
+
+
+def miss_allowed(scale: OwnScale, multipliers: Floats, bounds: Floats, values: Floats, cut: bool) -> float:
+    """How much of the contradiction that these multipliers and bounds lead to could be rounding, near these values."""
+    weights = np.abs(multipliers)
+    rounding = _rounding(bounds * scale.level_unit, cut) / scale.level_unit
+    rounding = np.where(scale.rounded_zeros(bounds), np.abs(bounds) * (1.0 + CLEAR), rounding)
+    in_matrix = _in_matrix(scale, multipliers[scale.model.columns :], values, cut)
+    return float(weights @ rounding + min(in_matrix, CLEAR * (weights @ np.abs(bounds))))
+
+
+def gain_allowed(scale: OwnScale, ray: Floats, duals: Floats) -> float:
+    """How much of what this ray gains could be rounding, near these duals."""
+    weights = np.abs(ray * scale.model.cost)
+    in_costs = COMPUTATION * weights[~_is_exact(scale.problem.objective)].sum()
+    return float(in_costs + min(_in_matrix(scale, duals, ray, False), CLEAR * weights.sum()))
+
+
+def _in_matrix(scale: OwnScale, by_row: Floats, by_column: Floats, cut: bool) -> float:
+    stated, (start, index, value) = scale.problem.matrix, scale.model.matrix.arrays
+    share = _rounding(stated.data, cut) / np.abs(stated.data)
+    rounding = sp.csc_array((share * np.abs(value), index, start), shape=stated.shape)
+    return float(np.abs(by_row) @ (rounding @ np.abs(by_column)))
+
+
+def _rounding(stated: Floats, cut: bool) -> Floats:
+    size = np.abs(stated)
+    digits = size * 10.0 ** (SHORT_DIGITS - 1 - np.floor(np.log10(size)))
+    is_long = np.abs(digits - np.round(digits)) > CONVERSION * digits
+    long_rounding = np.maximum(COMPUTATION * size, np.minimum(CUT_SHARE * size, CUT_AMOUNT) * cut)
+    return np.where(_is_exact(stated), 0.0, np.where(is_long, long_rounding, CONVERSION * size))
+
+
+def _is_exact(stated: Floats) -> Flags:
+    bits = np.ldexp(np.frexp(stated)[0], EXACT_BITS)
+    exact: Flags = (stated == np.round(stated)) | (bits == np.round(bits))
+    return exact

@@ -1,0 +1,14 @@
+cimport cython
+from libc.math cimport log2
+
+cdef double INFINITY, HUGE, TINY, GAP, FAR
+
+
+@cython.final
+cdef class Sizes:
+    cdef readonly double typical, firm, smallest, largest
+    cdef double ordinary_logs, firm_logs, tiny_logs, smallest_huge, largest_huge
+    cdef long ordinary_count, firm_count, tiny_count
+
+    cdef void _survey(self, const double[::1] lower, const double[::1] upper, const double[::1] unit) noexcept nogil
+    cdef void _count(self, double stated, double unit, bint firm) noexcept nogil

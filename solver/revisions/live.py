@@ -1,0 +1,30 @@
+"""Many revisions of one problem, with its scaled matrix and its simplex kept from one to the next."""
+
+import numpy as np
+
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.linear.live import LiveSolver
+from halfspace.solver.options import Options
+from halfspace.solver.pipeline.steps import solve_with_monitor
+from halfspace.solver.problem import Problem
+from halfspace.solver.revisions.changes import carried_start
+from halfspace.solver.solution import Solution, Start
+
+
+class LiveModel:
+    """Every revision sets out from `start`, the problem's own solution, so none depends on those before it."""
+
+    def __init__(self, problem: Problem, options: Options, start: Start | None) -> None:
+        self._matrix = problem.matrix
+        self._options = options
+        self._start = start
+        self._solver = LiveSolver(options)
+
+    def solve(self, revised: Problem, monitor: Monitor) -> Solution:
+        start = self._start
+        if start and start.variable_basis is not None:
+            start = carried_start(revised, start.variable_basis, start.constraint_basis)
+        elif start and start.values is not None and (added := revised.variables - len(start.values)):
+            start = Start(values=np.append(start.values, np.full(added, np.nan if revised.integers else 0.0)))
+        live = self._solver if revised.matrix is self._matrix else None
+        return solve_with_monitor(revised, self._options, start, monitor, live)
