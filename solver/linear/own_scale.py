@@ -98,7 +98,7 @@ class OwnScale:
             column_basis[held] = np.where(self.model.cost[held] > 0.0, LOWER, UPPER)
 
     def rounded_zeros(self, bounds: Floats) -> Flags:
-        """Which of these, one for each entry, are what rounding left of a zero: a limit of -1e-17 among limits near 1."""
+        """Which of these, one for each entry, are what rounding left of a zero: -1e-17 among limits near 1."""
         size, stated = np.abs(bounds) * self._quantity, np.abs(bounds) * self.level_unit
         beside_firm = (stated <= ROUNDED_ZERO_BESIDE_FIRM) & (size <= ROUNDED_ZERO * self._bounds.firm)
         return beside_firm | ((stated <= ROUNDED_ZERO_BESIDE_LOOSE) & (size <= ROUNDED_ZERO * self._bounds.typical))

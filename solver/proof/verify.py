@@ -230,7 +230,7 @@ class Verifier:
         return allowed
 
     def _far(self, k: int) -> float:
-        """A bound beyond this is as good as missing: a multiplier for it must be small, not only its share of the gap."""
+        """A bound beyond this is as good as missing: its multiplier must be small, whatever the gap."""
         return float(LARGEST_TERMS * (self.level_unit[k] + self.levels.terms[k]))
 
     def _primal_error(self, k: int, error: float, bound: float, complaint: str) -> float:

@@ -80,7 +80,7 @@ class Levels:
                 self.lower[k] = self.upper[k] = 0.0 if code == FREE else lower[k] if code == LOWER else upper[k]
 
     def settle(self, factors: Factorization, basic: Indices) -> float:
-        """Solve and snap. Return the largest violation of a bound, or infinity if the factors cannot give a solution."""
+        """Solve and snap. Return the largest violation of a bound, or infinity if the factors give no solution."""
         for k in range(self.first_given, self.last_given):
             if self.held[k]:
                 self.solved_high[k], self.solved_low[k] = self.lower[k], 0.0
