@@ -13,7 +13,7 @@ cdef class Scratch:
 @cython.final
 cdef class Cholesky:
     cdef readonly Symbolic symbolic
-    cdef readonly bint wide
+    cdef readonly int lanes
     cdef public int threads
     cdef readonly double[::1] value, pivot, inverse, least, substitute
     cdef readonly long long[::1] value_start

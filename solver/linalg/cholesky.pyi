@@ -9,7 +9,7 @@ from halfspace.solver.linalg.symbolic import Symbolic
 class Cholesky:
     symbolic: Symbolic
     dropped: int
-    wide: bool
+    lanes: int
     threads: int
     value: Floats
     pivot: Floats
@@ -18,7 +18,7 @@ class Cholesky:
     substitute: Floats
     value_start: NDArray[np.int64]
     place: Indices
-    def __init__(self, symbolic: Symbolic, wide: bool = True) -> None: ...
+    def __init__(self, symbolic: Symbolic, lanes: int = True) -> None: ...
     def open_panel(self, panel: int) -> int: ...
     def release(self) -> None: ...
     def factorize(self, poll: Callable[[], None]) -> None: ...

@@ -30,13 +30,13 @@ cdef extern from * nogil:
     void wait_for(int* flag)
 
 cdef extern from "panel_kernels.h" nogil:
-    bint has_wide_vectors()
+    int most_lanes()
     void wide_update(
-        int rows, int columns, int depth, double* left, Py_ssize_t stride, double* pivot, int* relative, double* target,
-        Py_ssize_t height, double* scratch,
+        int lanes, int rows, int columns, int depth, double* left, Py_ssize_t stride, double* pivot, int* relative,
+        double* target, Py_ssize_t height, double* scratch,
     )
-    void wide_forward(double* block, Py_ssize_t height, int width, double* vector)
-    void wide_backward(double* block, Py_ssize_t height, int width, double* vector)
+    void wide_forward(int lanes, double* block, Py_ssize_t height, int width, double* vector)
+    void wide_backward(int lanes, double* block, Py_ssize_t height, int width, double* vector)
 
 cdef enum:
     # Below these sizes a call to BLAS costs more than it saves: multiply-adds of an update, entries of a panel.
@@ -75,21 +75,21 @@ cdef class Scratch:
         self.place = np.empty(factor.symbolic.nodes, np.int32)
         self.relative = np.empty(factor.tallest, np.int32)
         self.scaled = np.empty((factor.widest + 40) * factor.widest + 8)
-        self.product = np.empty(1 if factor.wide else min(factor.tallest, STRIP) * factor.widest)
+        self.product = np.empty(1 if factor.lanes else min(factor.tallest, STRIP) * factor.widest)
 
 
 @cython.final
 cdef class Cholesky:
     """To factorise: fill every panel after `open_panel`, set `least`, and call `factorize`.
 
-    With `wide` false it keeps to BLAS, even on a processor for which it has kernels of its own.
+    `lanes` limits the width of the vectors in its own kernels: 8, 4, or 0 to keep to BLAS.
     """
 
-    def __init__(self, Symbolic symbolic, bint wide=True):
+    def __init__(self, Symbolic symbolic, int lanes=8):
         cdef int panel, width, widest = 1, tallest = 1
         cdef long long total = 0
         self.symbolic = symbolic
-        self.wide = wide and has_wide_vectors()
+        self.lanes = min(lanes, most_lanes())
         symbolic.find_rows()
         self.value_start = np.empty(symbolic.panels + 1, np.int64)
         for panel in range(symbolic.panels):
@@ -201,10 +201,10 @@ cdef class Cholesky:
         while columns < rows and row[columns] < end:
             columns += 1
 
-        if self.wide and columns * depth > 2 and <double>rows * columns * depth >= SMALL_WIDE_UPDATE:
+        if self.lanes and columns * depth > 2 and <double>rows * columns * depth >= SMALL_WIDE_UPDATE:
             for i in range(rows):
                 relative[i] = place[row[i]]
-            wide_update(rows, columns, depth, left, stride, pivot, relative, block, height, scaled)
+            wide_update(self.lanes, rows, columns, depth, left, stride, pivot, relative, block, height, scaled)
             return
         if depth <= 2 or <double>rows * columns * depth < SMALL_UPDATE:
             for j in range(columns):
@@ -261,9 +261,9 @@ cdef class Cholesky:
             half = (width // 2 + NARROW - 1) // NARROW * NARROW
             target = block + half * stride + half
             self._factorize_block(block, height, half, stride, column, scaled)
-            if self.wide:
-                wide_update(height - half, width - half, half, block + half, stride, &self.pivot[column], NULL, target,
-                            stride, scaled)
+            if self.lanes:
+                wide_update(self.lanes, height - half, width - half, half, block + half, stride, &self.pivot[column],
+                            NULL, target, stride, scaled)
             else:
                 self._scale(block + half, width - half, half, stride, column, scaled)
                 multiply(height - half, width - half, half, block + half, stride, scaled, 1.0, target, stride)
@@ -316,10 +316,10 @@ cdef class Cholesky:
                 for i in range(1, height):
                     vector[row[i]] -= factor * block[i]
                 continue
-            if self.wide and height * width >= SMALL_WIDE_PANEL:
+            if self.lanes and height * width >= SMALL_WIDE_PANEL:
                 for i in range(height):
                     gathered[i] = vector[row[i]]
-                wide_forward(block, height, width, gathered)
+                wide_forward(self.lanes, block, height, width, gathered)
                 for i in range(height):
                     vector[row[i]] = gathered[i]
                 continue
@@ -354,10 +354,10 @@ cdef class Cholesky:
             block = &self.value[self.value_start[panel]]
             row = &self.symbolic.row[self.symbolic.row_start[panel]]
             below = height - width
-            if self.wide and width > 1 and height * width >= SMALL_WIDE_PANEL:
+            if self.lanes and width > 1 and height * width >= SMALL_WIDE_PANEL:
                 for i in range(height):
                     gathered[i] = vector[row[i]]
-                wide_backward(block, height, width, gathered)
+                wide_backward(self.lanes, block, height, width, gathered)
                 for j in range(width):
                     own[j] = gathered[j]
                 continue

@@ -39,10 +39,10 @@ def minimum_degree(start, neighbour, movable):
     return ordering.permutation
 
 
-def loaded(matrix, wide=True, noise=0.0):
+def loaded(matrix, lanes=8, noise=0.0):
     """Return a factor ready to factorize, and the matrix in its order."""
     symbolic = finish(analyse(*graph_of(matrix), matrix.shape[0], np.inf))
-    factor = Cholesky(symbolic, wide)
+    factor = Cholesky(symbolic, lanes)
     order = np.asarray(symbolic.order)
     permuted = sp.csc_array(matrix[order][:, order])
     lower = sp.csc_array(sp.tril(permuted))
@@ -63,22 +63,22 @@ def residual(factor, matrix):
     return abs(matrix @ solution - right).max() / abs(right).max()
 
 
-@pytest.mark.parametrize("wide", [True, False])
+@pytest.mark.parametrize("lanes", [0, 4, 8])
 @pytest.mark.parametrize("size", [1, 2, 7, 30, 61, 150, 400, 1300])
-def test_cholesky_has_a_small_residual(size, wide):
+def test_cholesky_has_a_small_residual(size, lanes):
     for seed in range(4 if size < 1000 else 1):
-        factor, matrix = loaded(random_definite(seed, size), wide)
+        factor, matrix = loaded(random_definite(seed, size), lanes)
         factor.factorize(carry_on)
         assert factor.dropped == 0
         assert residual(factor, matrix) < 1e-12
 
 
-@pytest.mark.parametrize("wide", [True, False])
+@pytest.mark.parametrize("lanes", [0, 4, 8])
 @pytest.mark.parametrize("size", [3, 40, 300])
-def test_ldl_of_a_quasidefinite_matrix_has_its_inertia_and_a_small_residual(size, wide):
+def test_ldl_of_a_quasidefinite_matrix_has_its_inertia_and_a_small_residual(size, lanes):
     coupling = sp.random_array((size, size + 5), density=min(4 / size, 1), rng=size)
     blocks = [[random_definite(1, size), coupling], [coupling.T, -random_definite(2, size + 5)]]
-    factor, matrix = loaded(sp.block_array(blocks, format="csc"), wide)
+    factor, matrix = loaded(sp.block_array(blocks, format="csc"), lanes)
     factor.factorize(carry_on)
     assert (np.sign(factor.pivot) == np.sign(matrix.diagonal())).all()
     assert residual(factor, matrix) < 1e-11
@@ -93,11 +93,11 @@ def test_dependent_rows_are_dropped_and_a_consistent_system_is_still_solved():
     assert residual(factor, matrix) < 1e-11
 
 
-@pytest.mark.parametrize("wide", [True, False])
-def test_threads_change_no_bit_of_the_factor(wide):
+@pytest.mark.parametrize("lanes", [0, 4, 8])
+def test_threads_change_no_bit_of_the_factor(lanes):
     pivots = []
     for threads in (1, 2, 5):
-        factor, matrix = loaded(grid(20, 3), wide)
+        factor, matrix = loaded(grid(20, 3), lanes)
         factor.threads = threads
         factor.factorize(carry_on)
         assert residual(factor, matrix) < 1e-12
