@@ -10,6 +10,7 @@ from halfspace.solver.interior import formulation
 from halfspace.solver.interior.formulation import Formulation
 from halfspace.solver.interior.memory import make_room
 from halfspace.solver.interior.point import Vectors
+from halfspace.solver.interior.regularisation import relax, strengthen
 from halfspace.solver.interior.standard_form import StandardForm
 from halfspace.solver.interior.step import Stepper
 from halfspace.solver.interior.system import NewtonSystem
@@ -25,10 +26,8 @@ TOLERANCE_SHARE = 0.1
 FARKAS_NOISE = 1e-11
 # The dense columns' formula has failed when a direction misses its equations by this multiple of what is harmless.
 LARGE_MISS = 1e3
-# A miss this large means that the factorisation broke down. It is repeated, each time with more regularisation.
-USELESS_MISS = 1e4
+# A poor direction is found again at most so many times, each with more regularisation.
 RETRIES = 2
-BOOST = 30.0
 # A centrality corrector is allowed for every so many solves that an iteration costs without any.
 SOLVES_PER_CORRECTOR = 2.5
 FEWEST_CORRECTORS = 1
@@ -179,12 +178,12 @@ class InteriorPoint:
         stepper.find_direction(tolerance, self._poll)
         if not stepper.miss < LARGE_MISS and self._fall_back(stepper):
             stepper.find_direction(tolerance, self._poll)
+        augmented = self.formulation is not None and self.formulation.kind == "augmented system"
         for _ in range(RETRIES):
-            if stepper.miss < USELESS_MISS:
+            if not strengthen(stepper, tolerance, augmented=augmented):
                 break
-            stepper.system.assembly.boost *= BOOST
             stepper.find_direction(tolerance, self._poll)
-        stepper.system.assembly.boost = 1.0
+        relax(stepper, tolerance)
 
     def _fall_back(self, stepper: Stepper) -> bool:
         """Turn from the dense columns' formula to the augmented system, once."""

@@ -5,7 +5,7 @@ from halfspace.solver.interior.standard_form cimport StandardForm
 from halfspace.solver.interior.system cimport NewtonSystem
 
 cdef double FREE_DISTANCE, PROXIMAL, AMBITION, LOW_PRODUCT, HIGH_PRODUCT, WORTHWHILE_GAIN, LONG_ENOUGH
-cdef double BLOCKING_SHARE, SHORTEST_SHARE, LONGEST_SHARE, INEXACTNESS, POOR_MISS, STIFFEN, RELAX, LEAST_STIFFNESS, MOST_STIFFNESS
+cdef double BLOCKING_SHARE, SHORTEST_SHARE, LONGEST_SHARE, INEXACTNESS, REACH
 cdef double MOST_CENTRING, STUCK_STEP, STUCK_CENTRING, STRETCH
 
 
@@ -17,11 +17,12 @@ cdef class Stepper:
     cdef readonly double primal_step, dual_step, miss
     cdef StandardForm form
     cdef Vectors trial
-    cdef double proximal, stiffness, restraint
+    cdef public double stiffness, restraint
+    cdef double proximal
     cdef int correctors, boxed, pairs
     cdef double[::1] inverse, dual_inverse, target, trial_target
 
-    @cython.locals(form=StandardForm, system=NewtonSystem, point=Vectors, other=Vectors)
+    @cython.locals(form=StandardForm, system=NewtonSystem, point=Vectors, other=Vectors, reach=double)
     cpdef start(self, poll)
     @cython.locals(primal_shift=double, dual_shift=double, largest_cost=double)
     cdef void _shift_inside(self, Vectors point) noexcept nogil

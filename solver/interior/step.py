@@ -41,17 +41,13 @@ SHORTEST_SHARE = 0.9
 LONGEST_SHARE = 0.999999
 # A direction may miss its equations by this share of the residual that it is to remove.
 INEXACTNESS = 0.01
-# A direction that misses by this multiple of that is poor.
-POOR_MISS = 10.0
-# After a poor direction the artificial curvature grows by this factor, and after a good one it shrinks by this.
-# It also caps T at its largest entry over that factor, since the model's units say nothing of how far x has drifted.
-STIFFEN = 10.0
-RELAX = 2.0
-LEAST_STIFFNESS = 0.01
-MOST_STIFFNESS = 1e4
+# For the first point, no upper bound is further than this many times the typical bound or right side.
+REACH = 300.0
 
 
 class Stepper:
+    """`stiffness` multiplies the artificial curvature, and `restraint` is the least that any column has."""
+
     def __init__(self, form: StandardForm, system: NewtonSystem, correctors: int) -> None:
         self.form = form
         self.system = system
@@ -69,9 +65,10 @@ class Stepper:
     def start(self, poll: Callable[[], None]) -> None:
         """Mehrotra's point: the least-squares solutions of the equations, shifted to be positive and balanced."""
         form, system, point, other = self.form, self.system, self.point, self.trial
+        reach = REACH * _typical(np.concatenate((form.right, form.upper)))
         for j in range(form.columns):
             system.theta[j] = 0.5 if j < self.boxed else 1.0
-            system.h[j] = -form.upper[j] if j < self.boxed else 0.0
+            system.h[j] = -min(form.upper[j], reach) if j < self.boxed else 0.0
         system.factorize(poll)
         with cython.nogil:
             system.solve(form.right, point.x, other.y)
@@ -81,9 +78,13 @@ class Stepper:
             for j in range(form.bounded):
                 point.z[j] = -other.x[j]
             for j in range(self.boxed):
-                point.primal[j] = form.upper[j] - point.x[j]
+                point.primal[j] = min(form.upper[j], max(reach, 2.0 * point.x[j])) - point.x[j]
                 point.dual[j] = other.x[j]
             self._shift_inside(point)
+            for j in range(self.boxed):
+                if form.upper[j] - point.x[j] > point.primal[j]:
+                    point.dual[j] *= point.primal[j] / (form.upper[j] - point.x[j])
+                    point.primal[j] = form.upper[j] - point.x[j]
         self.residuals.measure(point)
 
     def _shift_inside(self, point: Vectors) -> None:
@@ -141,12 +142,6 @@ class Stepper:
         self.miss = self.system.refine(residuals.row, self.direction.x, self.direction.y, primal_target, dual_target)
         if self.system.improved:
             self._complete(self.point, self.target, self.direction)
-        if self.miss <= 1.0:
-            self.stiffness = max(self.stiffness / RELAX, LEAST_STIFFNESS)
-            self.restraint /= RELAX
-        elif not self.miss < POOR_MISS:
-            self.stiffness = min(self.stiffness * STIFFEN, MOST_STIFFNESS)
-            self.restraint = STIFFEN / np.max(self.system.theta, initial=1e-300)
 
     def _linearise(self, point: Vectors) -> None:
         boxed = self.boxed
@@ -258,6 +253,13 @@ class Stepper:
                 dual_share = min(dual_share, 1.0 - floor / max(product, 1e-300))
         self.primal_step = min(max(primal_share, SHORTEST_SHARE) * direction.primal_step, 1.0)
         self.dual_step = min(max(dual_share, SHORTEST_SHARE) * direction.dual_step, 1.0)
+
+
+def _typical(numbers: Floats) -> float:
+    """The geometric mean of the sizes that are more than rounding error, and at least one."""
+    sizes = np.abs(numbers)
+    sizes = sizes[sizes > 1e-9]
+    return max(float(np.exp(np.log(sizes).mean())), 1.0) if len(sizes) else 1.0
 
 
 def _harmless(norm: float, error: float, tolerance: float) -> float:

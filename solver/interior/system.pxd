@@ -13,7 +13,7 @@ cdef class NewtonSystem:
     cdef readonly double[::1] theta, h
     cdef readonly Cholesky factor
     cdef readonly bint improved
-    cdef readonly int solves
+    cdef readonly int solves, factorizations
     cdef Symbolic symbolic
     cdef readonly Assembly assembly
     cdef int rows, columns, nodes

@@ -60,6 +60,7 @@ class NewtonSystem:
             self.eliminated[self.kept[k]] = 0.0
         self.assembly.fill(self.theta, poll)
         self.factor.factorize(poll)
+        self.factorizations += 1
 
     def solve(self, r: Floats, dx: Floats, dy: Floats) -> None:
         for row in range(self.rows):

@@ -223,3 +223,32 @@ def test_netlib_converges_in_few_iterations_and_needs_little_clean_up(corpus):
     assert converged >= 93
     assert monitor.iterations_by_phase["interior-point"] <= 1650
     assert monitor.iterations_by_phase["clean-up"] <= 3000
+
+
+@pytest.mark.corpus
+def test_a_huge_optimal_face_converges_with_room_to_spare_in_any_order_and_units(corpus):
+    problem = solver.read(corpus / "variety" / "dsbmip.mps.gz", relax_integrality=True)
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        order, (cost_unit, unit) = rng.permutation(problem.constraints), 10 ** rng.uniform(-2, 2, 2)
+        restated = Problem(
+            cost_unit * problem.objective,
+            problem.matrix[order],
+            constraint_lower=unit * problem.constraint_lower[order],
+            constraint_upper=unit * problem.constraint_upper[order],
+            variable_lower=unit * problem.variable_lower,
+            variable_upper=unit * problem.variable_upper,
+        )
+        tight = Options(
+            algorithm="interior-point", crossover=False, feasibility_tolerance=1e-9, optimality_tolerance=1e-9
+        )
+        solution = solver.solve(restated, tight)
+        assert (seed, solution.status, solution.algorithm) == (seed, "optimal", "interior-point")
+
+
+def test_far_upper_bounds_cost_few_iterations():
+    model = Model.of(staircase(200))
+    far = replace(model, column_upper=np.where(np.arange(400) % 20, np.inf, 1e12))
+    runs = [InteriorPoint(each, Options(), Monitor()) for each in (model, far)]
+    assert [run.solve().status for run in runs] == ["optimal", "optimal"]
+    assert runs[1].iterations <= runs[0].iterations + 3
