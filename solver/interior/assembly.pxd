@@ -1,35 +1,37 @@
 cimport cython
 
-from halfspace.solver.linalg.cholesky cimport Cholesky
+from halfspace.solver.interior.dense_tails cimport DenseTails
+from halfspace.solver.linalg.cholesky cimport Cholesky, Filler, Scratch
 from halfspace.solver.linalg.matrix cimport SparseMatrix
 from halfspace.solver.linalg.symbolic cimport Symbolic
 
-cdef double PIVOT_NOISE, REGULARISATION, KEPT_REGULARISATION, MOST_PLANNED_ENTRIES, POLL_EFFORT
+cdef double PIVOT_NOISE, REGULARISATION, KEPT_REGULARISATION, MOST_PLANNED_ENTRIES
 cdef double COLLAPSED_PIVOT, SUBSTITUTE_PIVOT
 cdef int PLANNED_LENGTH
 
 
-@cython.final
-cdef class Assembly:
+cdef class Assembly(Filler):
     cdef public double boost
     cdef bint bordered
     cdef Cholesky factor
     cdef Symbolic symbolic
     cdef int rows, columns, longest
     cdef int[::1] kept, kept_place, start, index, row_start, row_column, row_entry, plan
-    cdef long long[::1] diagonal
-    cdef double[::1] value, border
+    cdef readonly DenseTails tails
+    cdef double[::1] value, theta
 
     @cython.locals(filled=int[::1], planned_at=cython.longlong[::1], products=cython.longlong, unplanned=int)
     cdef _index(self, SparseMatrix by_row)
+    @cython.final
     cdef inline bint _is_planned(self, int column) noexcept nogil
     @cython.locals(offset=cython.longlong, used=int)
     cdef void _plan_panel(
         self, int panel, SparseMatrix by_row, int[::1] reached, long long[::1] planned_at
     ) noexcept nogil
-    @cython.locals(panel=int)
-    cpdef fill(self, double[::1] theta, poll)
-    @cython.locals(effort=cython.longlong, offset=cython.longlong, entry=Py_ssize_t)
-    cdef double _fill_panel(self, int panel, double[::1] theta) noexcept nogil
+    cpdef factorize(self, double[::1] theta, poll)
+    @cython.locals(offset=cython.longlong, corner=cython.longlong, entry=Py_ssize_t)
+    cdef void complete(self, int panel, Scratch scratch) noexcept nogil
+    @cython.final
+    cdef inline double _regularised(self, int position, double diagonal, double border) noexcept nogil
     @cython.locals(place=Py_ssize_t, own=Py_ssize_t, entry=Py_ssize_t, end=Py_ssize_t)
     cdef void _add_planned(self, double[::1] theta) noexcept nogil

@@ -1,7 +1,8 @@
 """Write the reduced system of system.py, regularised, into the panels of its factor.
 
 Short columns are taken one by one, with the place of each product of two entries looked up in a plan, so the matrix
-is read straight through. A plan for a long column would outgrow the matrix, so those are reached row by row instead.
+is read straight through. A plan for a long column would outgrow the matrix, so those are reached row by row, or as
+dense blocks, by the threads of the factorisation.
 
 `start`, `index` and `value` are the matrix with its rows numbered as the factor's, and each column ascending.
 """
@@ -13,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfspace.solver.arrays import Floats, Indices
-from halfspace.solver.linalg.cholesky import Cholesky
+from halfspace.solver.interior.dense_tails import DenseTails
+from halfspace.solver.linalg.cholesky import Cholesky, Filler, Scratch
 from halfspace.solver.linalg.matrix import SparseMatrix
 
 # A pivot this small beside its diagonal entry is rounding error.
@@ -30,10 +32,9 @@ SUBSTITUTE_PIVOT = 1e-10
 PLANNED_LENGTH = 12
 # Places in the plan have 32 bits.
 MOST_PLANNED_ENTRIES = 2e9
-POLL_EFFORT = 4e6
 
 
-class Assembly:
+class Assembly(Filler):
     """`kept_place[column]` is a kept column's pivot, or -1. `boost` multiplies the regularisation.
 
     `bordered` says that the kept columns are the dense ones, pivoted on last.
@@ -50,8 +51,6 @@ class Assembly:
         self.value = np.empty(matrix.nonzeros)
         self.kept_place = np.full(matrix.columns, -1, np.int32)
         self.row_start = np.zeros(self.symbolic.nodes + 1, np.int32)
-        self.diagonal = np.empty(self.symbolic.nodes, np.int64)
-        self.border = np.zeros(self.symbolic.nodes)
         self.boost = 1.0
         self.bordered = bordered
         self.longest = PLANNED_LENGTH if self.symbolic.entries < MOST_PLANNED_ENTRIES else 0
@@ -62,19 +61,9 @@ class Assembly:
             self.kept_place[self.kept[k]] = self.symbolic.position[self.rows + k]
         filled = np.empty(self.columns, np.int32)
         planned_at = np.empty(self.columns, np.int64)
-        products = 0
-        unplanned = 0
-        for column in range(self.columns):
-            filled[column] = self.start[column]
-            planned_at[column] = products
-            length = self.start[column + 1] - self.start[column]
-            if self._is_planned(column):
-                products += length * (length + 1) // 2
-            else:
-                unplanned += length
-        self.plan = np.empty(products, np.int32)
-        self.row_column, self.row_entry = np.empty((2, unplanned), np.int32)
         with cython.nogil:
+            for column in range(self.columns):
+                filled[column] = self.start[column]
             for position in range(self.symbolic.nodes):
                 row = self.symbolic.order[position]
                 if row < self.rows:
@@ -83,8 +72,21 @@ class Assembly:
                         self.index[filled[column]] = position
                         self.value[filled[column]] = by_row.value[entry]
                         filled[column] += 1
-            for column in range(self.columns):
-                filled[column] = self.start[column]
+        renumbered = SparseMatrix(self.symbolic.nodes, np.asarray(self.start), self.index, self.value)
+        self.tails = DenseTails(renumbered, self.kept_place, self.factor)
+        products = 0
+        unplanned = 0
+        for column in range(self.columns):
+            filled[column] = self.start[column]
+            planned_at[column] = products
+            length = self.tails.tail[column] - self.start[column]
+            if self._is_planned(column):
+                products += length * (length + 1) // 2
+            else:
+                unplanned += length
+        self.plan = np.empty(products, np.int32)
+        self.row_column, self.row_entry = np.empty((2, unplanned), np.int32)
+        with cython.nogil:
             for panel in range(self.symbolic.panels):
                 self._plan_panel(panel, by_row, filled, planned_at)
 
@@ -94,11 +96,10 @@ class Assembly:
         return length <= self.longest and place < 0
 
     def _plan_panel(self, panel: int, by_row: SparseMatrix, reached: Indices, planned_at: NDArray[np.int64]) -> None:
-        offset = self.factor.open_panel(panel)
+        offset = self.factor.map_panel(panel)
         for position in range(self.symbolic.first[panel], self.symbolic.first[panel + 1]):
             row = self.symbolic.order[position]
             used = self.row_start[position]
-            self.diagonal[position] = offset + self.factor.place[position]
             if row < self.rows:
                 for place in range(by_row.start[row], by_row.start[row + 1]):
                     column = by_row.index[place]
@@ -106,7 +107,7 @@ class Assembly:
                         for entry in range(reached[column], self.start[column + 1]):
                             self.plan[planned_at[column]] = offset + self.factor.place[self.index[entry]]
                             planned_at[column] += 1
-                    else:
+                    elif reached[column] < self.tails.tail[column]:
                         self.row_column[used] = column
                         self.row_entry[used] = reached[column]
                         used += 1
@@ -114,58 +115,50 @@ class Assembly:
             self.row_start[position + 1] = used
             offset += self.symbolic.height[panel]
 
-    def fill(self, theta: Floats, poll: Callable[[], None]) -> None:
-        panel = 0
-        while panel < self.symbolic.panels:
-            if panel > 0:
-                poll()
-            with cython.nogil:
-                effort = 0.0
-                while panel < self.symbolic.panels and effort < POLL_EFFORT:
-                    effort += self._fill_panel(panel, theta)
-                    panel += 1
+    def factorize(self, theta: Floats, poll: Callable[[], None]) -> None:
+        self.theta = theta
+        self.factor.clear(poll)
         with cython.nogil:
             self._add_planned(theta)
-            for position in range(self.symbolic.nodes):
-                diagonal = self.factor.value[self.diagonal[position]] * (1.0 + self.boost * REGULARISATION)
-                added = self.boost * KEPT_REGULARISATION * self.border[position]
-                self.factor.value[self.diagonal[position]] = diagonal + added
-                self.factor.least[position] = PIVOT_NOISE * (diagonal + added)
-                if self.bordered and added > 0.0:
-                    self.factor.least[position] = COLLAPSED_PIVOT * diagonal + 1.001 * added
-                    self.factor.substitute[position] = SUBSTITUTE_PIVOT * (diagonal + self.border[position])
+        self.factor.factorize(poll, self)
 
-    def _fill_panel(self, panel: int, theta: Floats) -> float:
-        """Clear the panel and add all but the planned columns. Return the effort."""
-        offset = self.factor.open_panel(panel)
-        height = self.symbolic.height[panel]
-        effort = 0
+    def complete(self, panel: int, scratch: Scratch) -> None:
+        """Add all but the planned columns, and regularise."""
+        self.tails.add_to(panel, self.theta, scratch)
+        offset = self.factor.value_start[panel]
         for position in range(self.symbolic.first[panel], self.symbolic.first[panel + 1]):
             node = self.symbolic.order[position]
             border = 0.0
             for place in range(self.row_start[position], self.row_start[position + 1]):
                 column = self.row_column[place]
                 own = self.row_entry[place]
-                factor = theta[column] * self.value[own]
+                factor = self.theta[column] * self.value[own]
                 if self.kept_place[column] >= 0:
                     border += factor * self.value[own]
                     if self.kept_place[column] > position:
-                        self.factor.value[offset + self.factor.place[self.kept_place[column]]] = self.value[own]
+                        self.factor.value[offset + scratch.place[self.kept_place[column]]] = self.value[own]
                     continue
-                end = self.start[column + 1]
-                effort += end - own
-                for entry in range(own, end):
-                    self.factor.value[offset + self.factor.place[self.index[entry]]] += factor * self.value[entry]
-            self.border[position] = border
+                for entry in range(own, self.start[column + 1]):
+                    self.factor.value[offset + scratch.place[self.index[entry]]] += factor * self.value[entry]
+            corner = offset + scratch.place[position]
             if node >= self.rows:
                 column = self.kept[node - self.rows]
                 for entry in range(self.start[column], self.start[column + 1]):
                     if self.index[entry] > position:
-                        self.factor.value[offset + self.factor.place[self.index[entry]]] = self.value[entry]
-                self.factor.value[self.diagonal[position]] = -1.0 / theta[column]
-            offset += height
-            effort += height
-        return effort
+                        self.factor.value[offset + scratch.place[self.index[entry]]] = self.value[entry]
+                self.factor.value[corner] = -1.0 / self.theta[column]
+            self.factor.value[corner] = self._regularised(position, self.factor.value[corner], border)
+            offset += self.symbolic.height[panel]
+
+    def _regularised(self, position: int, diagonal: float, border: float) -> float:
+        """`border` is what the kept columns would add to the diagonal entry."""
+        diagonal *= 1.0 + self.boost * REGULARISATION
+        added = self.boost * KEPT_REGULARISATION * border
+        self.factor.least[position] = PIVOT_NOISE * (diagonal + added)
+        if self.bordered and added > 0.0:
+            self.factor.least[position] = COLLAPSED_PIVOT * diagonal + 1.001 * added
+            self.factor.substitute[position] = SUBSTITUTE_PIVOT * (diagonal + border)
+        return diagonal + added
 
     def _add_planned(self, theta: Floats) -> None:
         place = 0

@@ -58,8 +58,7 @@ class NewtonSystem:
             self.eliminated[column] = self.theta[column]
         for k in range(len(self.kept)):
             self.eliminated[self.kept[k]] = 0.0
-        self.assembly.fill(self.theta, poll)
-        self.factor.factorize(poll)
+        self.assembly.factorize(self.theta, poll)
         self.factorizations += 1
 
     def solve(self, r: Floats, dx: Floats, dy: Floats) -> None:

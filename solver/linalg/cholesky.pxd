@@ -3,11 +3,20 @@ cimport cython
 from halfspace.solver.linalg.panel_schedule cimport PanelSchedule
 from halfspace.solver.linalg.symbolic cimport Symbolic
 
+cdef enum:
+    # The greatest depth that `subtract` takes.
+    DEEPEST = 128
+
 
 @cython.final
 cdef class Scratch:
-    cdef int[::1] place, relative
+    cdef readonly int[::1] place
+    cdef int[::1] relative
     cdef double[::1] scaled, product
+
+
+cdef class Filler:
+    cdef void complete(self, int panel, Scratch scratch) noexcept nogil
 
 
 @cython.final
@@ -19,19 +28,22 @@ cdef class Cholesky:
     cdef readonly long long[::1] value_start
     cdef readonly int[::1] place
     cdef PanelSchedule schedule
+    cdef Filler filler
     cdef list scratches
     cdef int next_task, widest, tallest
     cdef int[::1] finished
     cdef double[::1] gathered
 
-    cpdef long long open_panel(self, int panel) noexcept nogil
+    cpdef long long map_panel(self, int panel) noexcept nogil
     cdef void _map_rows(self, int panel, int* place) noexcept nogil
     cdef void _factorize_panel(self, int panel, Scratch scratch) noexcept nogil
     cdef void _update(self, int panel, int source, int done, Scratch scratch) noexcept nogil
     cdef void _factorize_block(
         self, double* block, int height, int width, int stride, int column, double* scaled
     ) noexcept nogil
-    cdef void _scale(self, double* block, int rows, int width, int stride, int column, double* scaled) noexcept nogil
+    cdef void subtract(
+        self, int panel, int* row, int rows, int depth, double* left, Py_ssize_t stride, double* pivot, Scratch scratch
+    ) noexcept nogil
     cpdef void solve(self, double[::1] vector) noexcept nogil
     cdef void _forward(self, double* vector) noexcept nogil
     cdef void _backward(self, double* vector) noexcept nogil

@@ -49,6 +49,8 @@ cdef enum:
     NARROW = 4
     # Rows of an update formed at a time, so that they are still in cache when they are scattered.
     STRIP = 384
+    # Entries cleared between two polls.
+    CLEARED_AT_ONCE = 4000000
 
 # Effort, in dense multiply-adds, between two polls, and the least that repays starting a thread.
 cdef double POLL_EFFORT = 1e8
@@ -67,6 +69,37 @@ cdef inline void multiply(
           &target_stride)
 
 
+cdef void scale(double* block, int rows, int width, int stride, double* pivot, double* scaled) noexcept nogil:
+    """Pack the top rows of a block, times its pivots, into `scaled`."""
+    cdef Py_ssize_t i, k
+    for k in range(width):
+        for i in range(rows):
+            scaled[k * rows + i] = pivot[k] * block[k * stride + i]
+
+
+cdef inline double gathered_dot(double* column, int* row, double* vector, Py_ssize_t count) noexcept nogil:
+    """Four sums at once, since each addition waits for the last."""
+    cdef double one = 0.0, two = 0.0, three = 0.0, four = 0.0
+    cdef Py_ssize_t i = 0
+    while i + 4 <= count:
+        one += column[i] * vector[row[i]]
+        two += column[i + 1] * vector[row[i + 1]]
+        three += column[i + 2] * vector[row[i + 2]]
+        four += column[i + 3] * vector[row[i + 3]]
+        i += 4
+    while i < count:
+        one += column[i] * vector[row[i]]
+        i += 1
+    return (one + two) + (three + four)
+
+
+cdef class Filler:
+    """Completes each panel of the matrix just before it is factorised, on the thread that does so."""
+
+    cdef void complete(self, int panel, Scratch scratch) noexcept nogil:
+        """`scratch.place` is as after `map_panel`."""
+
+
 @cython.final
 cdef class Scratch:
     """What each thread needs to itself."""
@@ -74,13 +107,13 @@ cdef class Scratch:
     def __init__(self, Cholesky factor):
         self.place = np.empty(factor.symbolic.nodes, np.int32)
         self.relative = np.empty(factor.tallest, np.int32)
-        self.scaled = np.empty((factor.widest + 40) * factor.widest + 8)
+        self.scaled = np.empty((factor.widest + 40) * max(factor.widest, DEEPEST) + 8)
         self.product = np.empty(1 if factor.lanes else min(factor.tallest, STRIP) * factor.widest)
 
 
 @cython.final
 cdef class Cholesky:
-    """To factorise: fill every panel after `open_panel`, set `least`, and call `factorize`.
+    """To factorise: `clear`, write the panels and `least` or leave part of that to a filler, and call `factorize`.
 
     `lanes` limits the width of the vectors in its own kernels: 8, 4, or 0 to keep to BLAS.
     """
@@ -110,12 +143,20 @@ cdef class Cholesky:
         self.scratches = []
         self.threads = 1
 
-    cpdef long long open_panel(self, int panel) noexcept nogil:
-        """Clear a panel and return where it starts. Its entry (i, j) lies `place[i] + (j - first) * height` on."""
-        cdef long long start = self.value_start[panel]
-        memset(&self.value[start], 0, (self.value_start[panel + 1] - start) * sizeof(double))
+    cpdef long long map_panel(self, int panel) noexcept nogil:
+        """Return where a panel starts. Its entry (i, j) lies `place[i] + (j - first) * height` on."""
         self._map_rows(panel, &self.place[0])
-        return start
+        return self.value_start[panel]
+
+    def clear(self, poll):
+        cdef long long done = 0, size
+        while done < self.value.shape[0]:
+            if done:
+                poll()
+            size = min(self.value.shape[0] - done, CLEARED_AT_ONCE)
+            with nogil:
+                memset(&self.value[done], 0, size * sizeof(double))
+            done += size
 
     cdef void _map_rows(self, int panel, int* place) noexcept nogil:
         cdef int* row = &self.symbolic.row[self.symbolic.row_start[panel]]
@@ -131,7 +172,7 @@ cdef class Cholesky:
     def dropped(self):
         return self.symbolic.nodes - np.count_nonzero(self.inverse)
 
-    def factorize(self, poll):
+    def factorize(self, poll, Filler filler=None):
         """`poll` is called often, on the caller's thread, and may raise to stop the work."""
         cdef int threads = <int>max(min(self.threads, PROCESSORS, self.schedule.effort / THREAD_EFFORT), 1)
         self.finished[:] = 0
@@ -139,6 +180,7 @@ cdef class Cholesky:
         while len(self.scratches) < threads:
             self.scratches.append(Scratch(self))
         helpers = []
+        self.filler = filler or Filler()
         try:
             for scratch in self.scratches[1:threads]:
                 helper = Thread(target=self._work, args=(scratch, np.inf), daemon=True)
@@ -154,6 +196,7 @@ cdef class Cholesky:
             publish(&self.next_task, self.schedule.tasks)
             for helper in helpers:
                 helper.join()
+            self.filler = None
 
     def _work(self, Scratch scratch, double effort):
         """Take tasks until there are none, and return True, or until the effort is spent."""
@@ -172,8 +215,8 @@ cdef class Cholesky:
         cdef int first = self.symbolic.first[panel], height = self.symbolic.height[panel]
         cdef int width = self.symbolic.first[panel + 1] - first
         cdef long long update
-        if self.schedule.update_start[panel] < self.schedule.update_start[panel + 1]:
-            self._map_rows(panel, &scratch.place[0])
+        self._map_rows(panel, &scratch.place[0])
+        self.filler.complete(panel, scratch)
         for update in range(self.schedule.update_start[panel], self.schedule.update_start[panel + 1]):
             wait_for(&self.finished[self.schedule.source[update]])
             self._update(panel, self.schedule.source[update], self.schedule.first_row[update], scratch)
@@ -182,19 +225,21 @@ cdef class Cholesky:
 
     cdef void _update(self, int panel, int source, int done, Scratch scratch) noexcept nogil:
         """Subtract from `panel` what the finished panel `source` contributes with its rows from `done` on."""
-        cdef int first = self.symbolic.first[panel], end = self.symbolic.first[panel + 1]
-        cdef Py_ssize_t height = self.symbolic.height[panel], stride = self.symbolic.height[source]
-        cdef int source_first = self.symbolic.first[source]
-        cdef int depth = self.symbolic.first[source + 1] - source_first
-        cdef int rows = stride - done, columns = 1, top, strip
-        cdef Py_ssize_t i, j, k
-        cdef int* row = &self.symbolic.row[self.symbolic.row_start[source] + done]
+        cdef int first = self.symbolic.first[source], height = self.symbolic.height[source]
+        self.subtract(panel, &self.symbolic.row[self.symbolic.row_start[source] + done], height - done,
+                      self.symbolic.first[source + 1] - first, &self.value[self.value_start[source] + done], height,
+                      &self.pivot[first], scratch)
+
+    cdef void subtract(
+        self, int panel, int* row, int rows, int depth, double* left, Py_ssize_t stride, double* pivot, Scratch scratch
+    ) noexcept nogil:
+        """Subtract from `panel` its part of left * diag(pivot) * left'. `row` ascends from one of its columns."""
+        cdef int first = self.symbolic.first[panel], end = self.symbolic.first[panel + 1], columns = 1, top, strip
+        cdef Py_ssize_t height = self.symbolic.height[panel], i, j, k
         cdef int* place = &scratch.place[0]
         cdef int* relative = &scratch.relative[0]
         cdef double* scaled = &scratch.scaled[0]
-        cdef double* left = &self.value[self.value_start[source] + done]
         cdef double* block = &self.value[self.value_start[panel]]
-        cdef double* pivot = &self.pivot[source_first]
         cdef double* target
         cdef double* part
         cdef double one, two
@@ -222,7 +267,7 @@ cdef class Cholesky:
                         target[place[row[i]]] -= one * part[i]
             return
 
-        self._scale(left, columns, depth, stride, source_first, scaled)
+        scale(left, columns, depth, stride, pivot, scaled)
         top = place[row[0]]
         if place[row[rows - 1]] - top == rows - 1:
             multiply(rows, columns, depth, left, stride, scaled, 1.0, block + top * height + top, height)
@@ -240,15 +285,6 @@ cdef class Cholesky:
                     target[relative[top + i]] += part[i]
             top += strip
 
-    cdef void _scale(self, double* block, int rows, int width, int stride, int column, double* scaled) noexcept nogil:
-        """Pack the top rows of a finished block, times its pivots, into `scaled`."""
-        cdef double pivot
-        cdef Py_ssize_t i, k
-        for k in range(width):
-            pivot = self.pivot[column + k]
-            for i in range(rows):
-                scaled[k * rows + i] = pivot * block[k * stride + i]
-
     cdef void _factorize_block(
         self, double* block, int height, int width, int stride, int column, double* scaled
     ) noexcept nogil:
@@ -265,7 +301,7 @@ cdef class Cholesky:
                 wide_update(self.lanes, height - half, width - half, half, block + half, stride, &self.pivot[column],
                             NULL, target, stride, scaled)
             else:
-                self._scale(block + half, width - half, half, stride, column, scaled)
+                scale(block + half, width - half, half, stride, &self.pivot[column], scaled)
                 multiply(height - half, width - half, half, block + half, stride, scaled, 1.0, target, stride)
             self._factorize_block(target, height - half, width - half, stride, column + half, scaled)
             return
@@ -363,10 +399,7 @@ cdef class Cholesky:
                 continue
             if width == 1 or below * width < SMALL_PANEL:
                 for j in range(width):
-                    total = 0.0
-                    for i in range(width, height):
-                        total += block[j * height + i] * vector[row[i]]
-                    own[j] -= total
+                    own[j] -= gathered_dot(block + j * height + width, row + width, vector, below)
             else:
                 for i in range(below):
                     gathered[i] = vector[row[width + i]]

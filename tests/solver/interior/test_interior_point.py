@@ -99,6 +99,25 @@ def test_every_formulation_solves_the_newton_equations(kind):
     assert abs(sparse(model).T @ dy - dx / theta - h).max() < 1e-8
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_long_columns_are_assembled_as_dense_blocks_by_any_number_of_threads(seed):
+    rng = np.random.default_rng(seed)
+    groups = [rng.standard_normal((rows, 700)) * (rng.random((rows, 700)) < rng.random(700)) for rows in (30, 70, 200)]
+    matrix = sp.vstack([sp.block_diag(groups), sp.random_array((60, 2100), density=0.02, rng=seed)])
+    model = Model.of(Problem(np.ones(2100), matrix))
+    chosen = finish(formulation.choose(model.matrix, math.inf))
+    system = NewtonSystem(model.matrix, chosen)
+    assert system.assembly.tails.blocks > 5
+    np.asarray(system.theta)[:] = rng.uniform(0.1, 10, model.columns)
+    right, found = rng.standard_normal(model.rows), []
+    for system.factor.threads in (1, 2):
+        found.append(np.empty(model.columns))
+        system.factorize(carry_on)
+        system.solve(right, found[-1], np.empty(model.rows))
+    assert abs(matrix @ found[0] - right).max() < 1e-10
+    assert np.array_equal(*found)
+
+
 def test_dense_columns_leave_the_factor_sparse():
     problem = staircase(600, dense=4)
     interior = interior_point(problem)

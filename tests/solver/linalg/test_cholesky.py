@@ -43,11 +43,12 @@ def loaded(matrix, lanes=8, noise=0.0):
     """Return a factor ready to factorize, and the matrix in its order."""
     symbolic = finish(analyse(*graph_of(matrix), matrix.shape[0], np.inf))
     factor = Cholesky(symbolic, lanes)
+    factor.clear(carry_on)
     order = np.asarray(symbolic.order)
     permuted = sp.csc_array(matrix[order][:, order])
     lower = sp.csc_array(sp.tril(permuted))
     for panel in range(symbolic.panels):
-        offset = factor.open_panel(panel)
+        offset = factor.map_panel(panel)
         for column in range(symbolic.first[panel], symbolic.first[panel + 1]):
             entries = slice(lower.indptr[column], lower.indptr[column + 1])
             np.asarray(factor.value)[offset + np.asarray(factor.place)[lower.indices[entries]]] = lower.data[entries]
