@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from halfspace import __version__
+from halfspace.app.cli import check as check_command
 from halfspace.app.cli import solve as solve_command
 
 _FLAGS = ("host", "port", "data_dir", "workers")
@@ -16,6 +17,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     if arguments.command == "solve":
         return solve_command.run(arguments)
+    if arguments.command == "check":
+        return check_command.run(arguments)
     # Before NumPy loads, or each process would start a thread for every core. A job's `threads` raises it again.
     os.environ.update(dict.fromkeys(_BLAS_VARIABLES, "1"))
     from halfspace.worker.errors import StartupError
@@ -45,6 +48,7 @@ def _parser() -> argparse.ArgumentParser:
     api = add("api", "Run the API alone, against HALFSPACE_REDIS_URL.")
     worker = add("worker", "Run a worker alone, against HALFSPACE_REDIS_URL.")
     solve_command.add_arguments(add("solve", "Solve a file, in this process or on a server."))
+    check_command.add_arguments(add("check", "Check a saved solution against its model, without solving."))
     for command in (serve, api):
         command.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
         command.add_argument("--port", type=int, help="the port to listen on, or 0 for any free one (default: 8000)")
