@@ -16,10 +16,13 @@ from halfspace.solver.exact.check import first_flaw
 from halfspace.solver.exact.model import rounded
 from halfspace.solver.linear.own_scale import OwnScale
 from halfspace.solver.problem import Problem
-from halfspace.solver.proof.verify import STRICT, Verifier
+from halfspace.solver.proof.verify import Verifier
 from halfspace.solver.solution import Exact
 
 T = TypeVar("T")
+
+# The share of its terms by which the strict standard lets a sum be off.
+STRICT = 1e-9
 
 
 class FlawError(Exception):

@@ -36,7 +36,9 @@ def check(tmp_path, command):
 
 
 @pytest.mark.parametrize(
-    ("model", "verdict"), [(PLAN, "optimal"), (CONFLICT, "infeasible"), (OPEN, "unbounded"), (CROSSED, "infeasible")]
+    ("model", "verdict"),
+    [(PLAN, "optimal"), (CONFLICT, "infeasible"), (OPEN, "unbounded"), (CROSSED, "infeasible")],
+    ids=["plan", "conflict", "open", "crossed"],
 )
 @pytest.mark.parametrize(("flag", "standard"), [("--exact", "exactly"), ("--no-exact", "strictly")])
 def test_our_own_solutions_hold_for_their_model_and_for_no_other(command, check, model, verdict, flag, standard):
