@@ -75,6 +75,11 @@ class Monitor:
             self.stopped = "time_limit"
         return self.stopped
 
+    def relay_progress(self, progress: Progress) -> None:
+        """Pass a report that the caller has made up to the callback, and not to the log."""
+        self._reported = self._logged = perf_counter()
+        self._report(progress)
+
     def log(self, line: str) -> None:
         if self._log:
             self._log(f"{self.elapsed:8.3f}s  {line}")

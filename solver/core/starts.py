@@ -3,6 +3,7 @@
 import numpy as np
 
 from halfspace.solver.arrays import BASIC, FREE, LOWER
+from halfspace.solver.core.admission import needs_search
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.errors import ModelError
 from halfspace.solver.options import Options
@@ -22,6 +23,8 @@ def check_start(problem: Problem, start: Start) -> None:
         if len(given) != length:
             raise ModelError(f"has {len(given)} entries, but there are {length} {kind}", pointer=f"/start/{field}")
         right = np.isfinite(given) if field == "values" else np.isin(given, range(BASIC, FREE + 1))
+        if field == "values" and problem.integers:
+            right |= np.isnan(given)
         if not right.all():
             detail = "must be a finite number" if field == "values" else "is not a basis code"
             raise ModelError(detail, pointer=f"/start/{field}/{right.argmin()}")
@@ -32,6 +35,10 @@ def usable_start(problem: Problem, options: Options, start: Start, monitor: Moni
     check_start(problem, start)
     algorithm = options.algorithm
     has_basis = start.variable_basis is not None or start.constraint_basis is not None
+    if needs_search(problem, options):
+        if has_basis and start.values is None:
+            monitor.warn("The starting basis was not used: a model with integer variables starts from values.")
+        return None if start.values is None else Start(values=np.asarray(start.values, np.float64))
     takes_basis = algorithm in ("auto", "dual-simplex", "primal-simplex")
     if has_basis and not takes_basis:
         monitor.warn(f"The starting basis was not used: only the simplex methods start from one, not {algorithm}.")
@@ -42,5 +49,5 @@ def usable_start(problem: Problem, options: Options, start: Start, monitor: Moni
         constraints = [LOWER] * problem.constraints if start.constraint_basis is None else start.constraint_basis
         return Start(variable_basis=np.asarray(variables, np.int8), constraint_basis=np.asarray(constraints, np.int8))
     if start.values is not None and algorithm == "active-set":
-        return Start(values=np.asarray(start.values, np.float64))
+        return Start(values=np.nan_to_num(np.asarray(start.values, np.float64)))
     return None

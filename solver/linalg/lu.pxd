@@ -15,14 +15,14 @@ cdef class Factorization:
     cdef readonly bint doubtful
     cdef readonly double build_work
     cdef double update_work
-    cdef long spike_entries
+    cdef long spike_entries, builds
     cdef int kept_position
     cdef Pivots pivots
     cdef Nucleus nucleus
     cdef Lines lower_rows, upper_columns, etas, etas_by_slot
     cdef bint spreads
     cdef int[::1] retired
-    cdef double[::1] ones
+    cdef double[::1] ones, retired_inverse
     cdef Sweep sweep
     cdef SparseVector spike, kept_row, unit
 
@@ -31,6 +31,7 @@ cdef class Factorization:
     cpdef void solve_transposed(self, SparseVector vector) noexcept nogil
     cpdef void inverse_row(self, int position, SparseVector vector) noexcept nogil
     cpdef int update(self, int position, double pivot) except -1 nogil
+    cpdef void undo_update(self) noexcept nogil
     cpdef bint is_due(self, double other_work) noexcept nogil
     cpdef bint tighten(self) noexcept nogil
     cpdef long work(self) noexcept nogil

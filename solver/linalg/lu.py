@@ -52,6 +52,8 @@ class Factorization:
         self.spreads = size >= SMALLEST_SPREAD
         self.etas_by_slot = Lines(slots if self.spreads else 0, 1024)
         self.retired: Indices = np.empty(self.most_updates, np.int32)
+        self.retired_inverse: Floats = np.empty(self.most_updates)
+        self.builds = 0
         self.ones: Floats = np.ones(slots)
         self.sweep = Sweep(slots)
         self.spike = SparseVector(slots + 1)
@@ -72,6 +74,7 @@ class Factorization:
         self.lower_rows.transpose(self.pivots.lower, self.pivots.first_lower, self.size, 0)
         self.upper_columns.transpose(self.pivots.upper, 0, self.size, 0)
         self.updates = 0
+        self.builds += 1
         self.repairs += replaced
         self.doubtful = False
         self.etas.used = 0
@@ -138,12 +141,31 @@ class Factorization:
         if not abs(check - pivot * diagonal) <= UPDATE_ERROR * abs(check):
             self.doubtful = True
         self.retired[self.updates] = old
+        self.retired_inverse[self.updates] = self.pivots.inverse[old]
         self.updates += 1
         self.pivots.inverse[old] = 0.0
         self.pivots.inverse[new] = 1.0 / (pivot * diagonal)
         self.pivots.position_of[new] = position
         self.pivots.slot_of_position[position] = new
         return 0
+
+    def undo_update(self) -> None:
+        """Take back the last update. An update only appends, so its entries are the last of their lines."""
+        self.updates -= 1
+        old = self.retired[self.updates]
+        new = self.size + self.updates
+        for entry in range(self.upper_columns.start[new], self.upper_columns.end[new]):
+            self.pivots.upper.end[self.upper_columns.index[entry]] -= 1
+        self.spike_entries -= self.upper_columns.end[new] - self.upper_columns.start[new]
+        self.upper_columns.used = self.upper_columns.start[new]
+        if self.spreads:
+            self.etas_by_slot.end[old] -= 1
+            for entry in range(self.etas.start[self.updates], self.etas.end[self.updates]):
+                self.etas_by_slot.end[self.etas.index[entry]] -= 1
+        self.etas.used = self.etas.start[self.updates]
+        self.pivots.inverse[old] = self.retired_inverse[self.updates]
+        self.pivots.slot_of_position[self.pivots.position_of[new]] = old
+        self.kept_position = -1
 
     def is_due(self, other_work: float) -> bool:
         """Say whether to factorize afresh, if the caller then spends `other_work` too.

@@ -60,6 +60,13 @@ class Presolved:
             restored.ray = recovery.arrays[0][:columns]
         return restored
 
+    @property
+    def kept_columns(self) -> Indices:
+        """The column of `original` that each column of `model` was."""
+        if self.model is self.original:
+            return np.arange(self.model.columns, dtype=np.int32)
+        return self._kept[: self.model.columns]
+
     def _recovery(self, cost_weight: float, bound_weight: float, has_basis: bool) -> Recovery:
         return Recovery(self._tape, self.original.columns + self.original.rows, cost_weight, bound_weight, has_basis)
 
@@ -71,12 +78,13 @@ def presolve(model: Model, options: Options, monitor: Monitor) -> Presolved:
     return conclude(model, work)
 
 
-def conclude(model: Model, work: Workspace) -> Presolved:
+def conclude(model: Model, work: Workspace, edited: bool = False) -> Presolved:
+    """`edited` says that bounds or entries may have changed in ways that matter even if no line was removed."""
     verdict = None
     if work.farkas is not None:
         lines, multipliers = np.array(list(work.farkas), np.int32), np.array(list(work.farkas.values()))
         verdict = Result("infeasible", farkas=_farkas(model, work.tape, lines, multipliers))
-    if work.lines.live_columns == model.columns and work.lines.live_rows == model.rows:
+    if not edited and work.lines.live_columns == model.columns and work.lines.live_rows == model.rows:
         return Presolved(model, model, PresolveSummary(), verdict, work.tape, np.empty(0, np.int32))
     reduced, kept = work.reduced()
     summary = PresolveSummary(

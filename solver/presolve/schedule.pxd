@@ -40,7 +40,7 @@ cdef class Schedule:
     cpdef void reduce(self, Workspace work)
     @cython.locals(paid=bint)
     cdef bint _rounds(self, Workspace work, list due)
-    cdef void _sweep(self, Workspace work, Rule rule)
+    cpdef void sweep(self, Workspace work, Rule rule)
     cdef void _drain(self, Workspace work)
     cdef bint _look_at_row(self, Workspace work, int row)
     cdef bint _look_at_column(self, Workspace work, int column)

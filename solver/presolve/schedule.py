@@ -74,10 +74,10 @@ class Schedule:
         due = [(inf, inf)] * len(self.sweeps)
         self._rounds(work, due)
         # Slack columns go late: an equation can serve a substitution, and the inequality that it becomes cannot.
-        self._sweep(work, self.slack_column)
+        self.sweep(work, self.slack_column)
         if self._rounds(work, due):
-            self._sweep(work, self.slack_column)
-        self._sweep(work, self.dependent_equations)
+            self.sweep(work, self.slack_column)
+        self.sweep(work, self.dependent_equations)
 
     def _rounds(self, work: Workspace, due: list[tuple[float, float]]) -> bool:
         """Run sweeps until none is due. Return whether any ran."""
@@ -89,7 +89,7 @@ class Schedule:
             rows, columns = lines.live_rows, lines.live_columns
             idle += 1
             if rows < due[turn][0] or columns < due[turn][1]:
-                self._sweep(work, self.sweeps[turn])
+                self.sweep(work, self.sweeps[turn])
                 paid = lines.live_rows < (1.0 - PAID) * rows or lines.live_columns < (1.0 - PAID) * columns
                 share = 1.0 - (AFTER_SUCCESS if paid else AFTER_FAILURE)
                 due[turn] = (share * rows, share * columns)
@@ -98,7 +98,7 @@ class Schedule:
             turn = (turn + 1) % len(due)
         return ran
 
-    def _sweep(self, work: Workspace, rule: Rule) -> None:
+    def sweep(self, work: Workspace, rule: Rule) -> None:
         if work.lines.nonzeros and not work.halted():
             rule.sweep(work)
             self._drain(work)

@@ -1,11 +1,12 @@
 cimport cython
+from libc.math cimport ceil, floor
 
 from halfspace.solver.linalg.matrix cimport SparseMatrix
 from halfspace.solver.presolve.activity cimport Activities
 from halfspace.solver.presolve.lines cimport Lines
 from halfspace.solver.presolve.tape cimport Tape
 
-cdef double inf, NOISE
+cdef double inf, NOISE, NEARLY_WHOLE, WHOLE
 cdef long long POLL_WORK, WORK_PER_RECORDED
 
 
@@ -23,8 +24,15 @@ cdef class Workspace:
     cdef int head, tail
     cdef long long spent, next_poll
     cdef bint stopped
+    cdef readonly bint contradicted
+    cdef readonly signed char[::1] integer
 
     cdef void _start(self) noexcept nogil
+    cpdef void require_whole(self, integer)
+    cdef bint is_whole(self, double number) noexcept nogil
+    cdef bint is_unclear(self, int column, double bound) noexcept nogil
+    cdef bint keeps_whole(self, int row, int column, double pivot) noexcept nogil
+    cdef void set_entry(self, int row, int entry, double value) noexcept nogil
     cpdef long long effort(self) noexcept
     cdef bint halted(self) except -1
     @cython.locals(row=int, multiplier=double)

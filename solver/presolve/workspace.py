@@ -3,6 +3,7 @@
 1. Every edit keeps the activities valid, and queues the lines that it touched for another look.
 2. No lower bound exceeds its upper bound.
 3. `spent` counts the entries visited. Polling and the budget go by it, so a result never depends on the clock.
+4. The bounds of an `integer` column are whole. With such columns only values can be carried back, not duals.
 """
 
 from math import inf
@@ -10,7 +11,7 @@ from math import inf
 import cython
 import numpy as np
 
-from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.arrays import Flags, Floats, Indices
 from halfspace.solver.core.model import Model
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.linalg.matrix import SparseMatrix
@@ -18,12 +19,18 @@ from halfspace.solver.presolve.activity import Activities
 from halfspace.solver.presolve.lines import Lines
 from halfspace.solver.presolve.tape import Tape
 
+if not cython.compiled:
+    from math import ceil, floor
+
 # A violation this small is ignored, unless the caller's tolerances ask for less.
 NEGLIGIBLE = 1e-9
 # Infeasibility is claimed only at this multiple of the tolerance. A closer call is left to the algorithms.
 DECISIVE = 10.0
 # A bound, cost or entry that cancels to this share of what was added to it is rounding error, and becomes zero.
 NOISE = 1e-12
+# A number this close to a whole one may be meant as it; this much closer, relatively, it surely is.
+NEARLY_WHOLE = 1e-6
+WHOLE = 1e-12
 # Entries visited between polls, and in all for each nonzero and line of the model.
 POLL_WORK = 500_000
 WORK_PER_ENTRY = 200
@@ -44,6 +51,7 @@ class Workspace:
         self.upper = np.concatenate((model.column_upper, model.row_upper), dtype=np.float64)
         self.cost = np.array(model.cost, np.float64)
         self.constant = model.constant
+        self.integer = np.zeros(count, np.int8)
         self.queue = np.empty(count + 1, np.int32)
         self.queued = np.zeros(count, np.int32)
         self.head = 0
@@ -57,6 +65,7 @@ class Workspace:
         self.next_poll = 0
         self.budget = WORK_PER_ENTRY * (count + self.lines.nonzeros + 1000.0)
         self.stopped = False
+        self.contradicted = False
         self.farkas: dict[int, float] | None = None
         self._start()
 
@@ -69,6 +78,43 @@ class Workspace:
             self.touch(line)
         for line in range(self.lines.columns):
             self.touch(line)
+
+    def require_whole(self, integer: Flags) -> None:
+        """Mark these columns as integer. Their bounds must be whole already."""
+        np.asarray(self.integer)[: len(integer)] = integer
+        for column in range(self.lines.columns):
+            self._bound_sum(column)
+
+    def is_whole(self, number: float) -> bool:
+        """An infinity counts as whole."""
+        return not abs(number - floor(number + 0.5)) > WHOLE * max(1.0, abs(number))
+
+    def is_unclear(self, column: int, bound: float) -> bool:
+        """Whether rounding this bound of a column would take a view on what is feasible."""
+        if not self.integer[column] or self.is_whole(bound):
+            return False
+        return abs(bound - floor(bound + 0.5)) <= NEARLY_WHOLE
+
+    def keeps_whole(self, row: int, column: int, pivot: float) -> bool:
+        """Whether a column that is solved for from a bound of this row is sure to be whole, if it has to be."""
+        if not self.integer[column]:
+            return True
+        self.spent += self.lines.size(row)
+        for entry in range(self.lines.start[row], self.lines.end[row]):
+            ratio = self.lines.value[entry] / pivot
+            if not (self.integer[self.lines.other[entry]] and abs(ratio) > 0.5 and self.is_whole(ratio)):
+                return False
+        return self.is_whole(self.lower[row] / pivot) and self.is_whole(self.upper[row] / pivot)
+
+    def set_entry(self, row: int, entry: int, value: float) -> None:
+        """An entry that becomes zero gives its place to the row's last."""
+        column = self.lines.other[entry]
+        self._account_entry(row, column, self.lines.value[entry], -1)
+        if value == 0.0:
+            self.lines.delete(row, entry)
+        else:
+            self.lines.assign(entry, value)
+            self._account_entry(row, column, value, 1)
 
     def effort(self) -> int:
         return self.spent + self.activities.spent + WORK_PER_RECORDED * self.tape.integer_count
@@ -118,17 +164,23 @@ class Workspace:
 
     def tighten(self, column: int, lower: float, upper: float) -> None:
         """The activities hear of it only when the column leaves the queue. Until then they are wide, which is safe."""
+        if self.integer[column]:
+            lower = ceil(lower - NEARLY_WHOLE)
+            upper = floor(upper + NEARLY_WHOLE)
+            if lower > upper:
+                self.contradicted = self.stopped = True
+                upper = lower
         self.lower[column] = lower
         self.upper[column] = upper
         self._bound_sum(column)
         self.touch(column)
 
     def _settle(self, line: int) -> None:
-        floor = self._floor(line)
+        least = self._floor(line)
         ceiling = self._ceiling(line)
-        if floor != self.activities.floor[line] or ceiling != self.activities.ceiling[line]:
+        if least != self.activities.floor[line] or ceiling != self.activities.ceiling[line]:
             self._account(line, -1)
-            self.activities.floor[line] = floor
+            self.activities.floor[line] = least
             self.activities.ceiling[line] = ceiling
             self._account(line, 1)
 
@@ -236,7 +288,11 @@ class Workspace:
         return upper if line < self.lines.columns else inf if self.lower[line] > -inf else 0.0
 
     def _bound_sum(self, line: int) -> None:
-        if line < self.lines.columns:
+        if self.integer[line]:
+            # An integer column says nothing about the duals.
+            self.activities.sum_lower[line] = -inf
+            self.activities.sum_upper[line] = inf
+        elif line < self.lines.columns:
             self.activities.sum_lower[line] = self.cost[line] if self.lower[line] == -inf else -inf
             self.activities.sum_upper[line] = self.cost[line] if self.upper[line] == inf else inf
         else:

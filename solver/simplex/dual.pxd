@@ -19,15 +19,17 @@ cdef class DualSimplex:
     cdef readonly long iterations
     cdef long weights_at
     cdef readonly double direction
-    cdef bint postponed, desperate
+    cdef bint postponed, desperate, live
     cdef int stalled
-    cdef double shift
+    cdef double shift, objective
 
     cpdef int begin(self) except -1
     cpdef int run(self, long most_iterations, long work) except -1
+    cdef void change_bounds(self, State state, int j, double lower, double upper) noexcept nogil
+    cdef void resume(self, State state) noexcept nogil
     @cython.locals(above=bint)
-    cdef int _iterate(self, State state, Pricing pricing, bint may_pivot) except -1 nogil
-    cdef int _rebuild(self, State state, bint factorize) except -1 nogil
+    cdef int iterate(self, State state, Pricing pricing, bint may_pivot) except -1 nogil
+    cdef int rebuild(self, State state, bint factorize) except -1 nogil
     cdef void _restore_dual_feasibility(self, State state) noexcept nogil
     cdef inline void _shift(self, State state, int j, double reduced) noexcept nogil
     cdef void _break_ties(self, State state) noexcept nogil
@@ -42,6 +44,7 @@ cdef class DualSimplex:
     @cython.locals(moved=bint)
     cdef void _update_reduced_costs(self, State state, int entering, int position) noexcept nogil
     cdef void _flip(self, State state, Breakpoints points, SparseVector flips) noexcept nogil
+    cdef void _follow_flips(self, State state, SparseVector flips) noexcept nogil
     cdef void _update_rows(
         self, State state, Pricing pricing, SparseVector column, int position, double step
     ) noexcept nogil

@@ -4,7 +4,8 @@
    and any other has its cost shifted.
 2. `pricing.weight[p]` is the squared norm of row p of B^-1. It is made exact whenever that row is chosen, so a
    basis from elsewhere may start with ones.
-3. An outcome is only given for values that were just computed from scratch.
+3. An outcome is only given for values that were just computed from scratch, unless the method is `live`. A live
+   caller changes a few bounds between short runs, follows `objective`, and checks each outcome itself.
 """
 
 import cython
@@ -50,6 +51,8 @@ class DualSimplex:
         self.desperate = False
         self.stalled = 0
         self.shift = 0.0
+        self.live = False
+        self.objective = 0.0
 
     def begin(self) -> int:
         """Start a phase on the state's working costs and bounds."""
@@ -59,7 +62,7 @@ class DualSimplex:
         self.desperate = False
         self.shift = 2.0
         with cython.nogil:
-            self._rebuild(self.state, not self.state.factorized)
+            self.rebuild(self.state, not self.state.factorized)
         return 0
 
     def run(self, most_iterations: int, work: int) -> int:
@@ -69,15 +72,52 @@ class DualSimplex:
             last = self.iterations + most_iterations
             work += self.state.work() + self.pricing.work
             while outcome == RUNNING:
-                outcome = self._iterate(self.state, self.pricing, self.iterations < last)
+                outcome = self.iterate(self.state, self.pricing, self.iterations < last)
                 work -= 200
                 if outcome == RUNNING and self.state.work() + self.pricing.work > work:
                     outcome = PAUSED
         return outcome
 
-    def _iterate(self, state: State, pricing: Pricing, may_pivot: bool) -> int:
+    def change_bounds(self, state: State, j: int, lower: float, upper: float) -> None:
+        """Keep the basis dual feasible. Clear `flips` before the first change, and `resume` after the last."""
+        position = state.position[j]
+        state.free_nonbasic -= position < 0 and state.is_free(j)
+        state.lower[j] = state.true_lower[j] = lower
+        state.upper[j] = state.true_upper[j] = upper
+        if position >= 0:
+            state.basic_lower[position] = lower
+            state.basic_upper[position] = upper
+            self._measure(state, self.pricing, position)
+            return
+        before = state.value[j]
+        if state.is_free(j):
+            state.free_nonbasic += 1
+            state.value[j] = state.move[j] = 0.0
+        elif lower == -INFINITY or upper == INFINITY:
+            state.put_at_bound(j, lower == -INFINITY)
+        elif abs(state.reduced[j]) > state.optimality_tolerance:
+            state.put_at_bound(j, state.reduced[j] < 0.0)
+        else:
+            state.put_at_bound(j, upper - before < before - lower)
+        if state.dual_violation(j) > state.optimality_tolerance:
+            self.objective -= state.reduced[j] * before
+            self._shift(state, j, 0.0)
+        if state.value[j] != before:
+            self.objective += state.reduced[j] * (state.value[j] - before)
+            self.flips.add_column(state.matrix, j, state.value[j] - before)
+
+    def resume(self, state: State) -> None:
+        self.pricing.forget()
+        if self.flips.count:
+            self._follow_flips(state, self.flips)
+        state.fresh = False
+        self.desperate = False
+        self.stalled = 0
+        self.shift = 2.0
+
+    def iterate(self, state: State, pricing: Pricing, may_pivot: bool) -> int:
         if state.factors.is_due(state.rebuild_work()):
-            self._rebuild(state, True)
+            self.rebuild(state, True)
         position = pricing.best()
         if position < 0:
             return self._conclude(state)
@@ -109,11 +149,13 @@ class DualSimplex:
             if state.factors.updates:
                 if state.factors.updates < 20:
                     state.factors.tighten()
-                return self._rebuild(state, True)
+                return self.rebuild(state, True)
             if not error <= PIVOT_NOISE * abs(pivot):
                 return self._postpone(position)
 
+        excess = state.basic_value[position] - bound
         self._update_reduced_costs(state, entering, position)
+        self.objective -= state.reduced[state.basic[position]] * excess
         self._flip(state, self.breakpoints, self.flips)
         step = (state.basic_value[position] - bound) / pivot
         self._update_rows(state, pricing, self.column, position, step)
@@ -127,7 +169,7 @@ class DualSimplex:
             self._break_ties(state)
         return RUNNING
 
-    def _rebuild(self, state: State, factorize: bool) -> int:
+    def rebuild(self, state: State, factorize: bool) -> int:
         state.count_rebuild()
         if factorize and state.factorize():
             for position in range(state.rows):
@@ -137,6 +179,10 @@ class DualSimplex:
         state.compute_values(False)
         for position in range(state.rows):
             self._measure(state, self.pricing, position)
+        if self.live:
+            self.objective = 0.0
+            for j in range(state.columns):
+                self.objective += state.cost[j] * state.value[j]
         self.pricing.forget()
         self.weights_at = state.pivots
         self.postponed = False
@@ -171,16 +217,18 @@ class DualSimplex:
     def _conclude(self, state: State) -> int:
         """No row is left to choose."""
         if not self.postponed:
-            return OPTIMAL if state.fresh else self._rebuild(state, False)
+            return OPTIMAL if state.fresh or self.live else self.rebuild(state, False)
         if self.desperate and not state.factors.tighten():
             return STUCK
         self.desperate = True
-        return self._rebuild(state, True)
+        return self.rebuild(state, True)
 
     def _blocked(self, state: State, position: int, slope: float) -> int:
         """No variable can bring this row to its bound. A proof that rounding could undo waits for a better one."""
+        if self.live:
+            return INFEASIBLE
         if state.factors.updates or not state.fresh:
-            return self._rebuild(state, True)
+            return self.rebuild(state, True)
         for k in range(self.breakpoints.count):
             slope -= self.breakpoints.drop[k]
         if self.desperate or slope * slope > 1e-12 * self.pricing.weight[position]:
@@ -251,8 +299,13 @@ class DualSimplex:
         flips.clear()
         for k in range(points.passed):
             j = points.name[points.order[k]]
-            flips.add_column(state.matrix, j, state.move[j] * (state.upper[j] - state.lower[j]))
+            change = state.move[j] * (state.upper[j] - state.lower[j])
+            flips.add_column(state.matrix, j, change)
+            self.objective += state.reduced[j] * change
             state.put_at_bound(j, state.move[j] > 0.0)
+        self._follow_flips(state, flips)
+
+    def _follow_flips(self, state: State, flips: SparseVector) -> None:
         state.factors.solve(flips, False)
         for k in range(flips.count):
             position = flips.index[k]

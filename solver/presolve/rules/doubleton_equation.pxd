@@ -5,7 +5,7 @@ from halfspace.solver.presolve.rule cimport Rule
 from halfspace.solver.presolve.tape cimport Recovery
 from halfspace.solver.presolve.workspace cimport Workspace
 
-cdef double PIVOT_THRESHOLD
+cdef double PIVOT_THRESHOLD, FORCED_THRESHOLD
 cdef int BASIC, LOWER, UPPER
 
 

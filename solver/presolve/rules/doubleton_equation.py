@@ -12,6 +12,8 @@ from halfspace.solver.presolve.workspace import Workspace
 
 # The shorter column goes, unless its entry is below this share of the other's.
 PIVOT_THRESHOLD = 0.05
+# Where integrality leaves no choice, this share will do.
+FORCED_THRESHOLD = 1e-4
 
 
 class DoubletonEquation(Rule):
@@ -30,6 +32,12 @@ class DoubletonEquation(Rule):
         small = abs(lines.value[going]) < PIVOT_THRESHOLD * abs(lines.value[staying])
         if small or not self.substitution.is_stable(work, row, lines.other[going], lines.value[going]):
             going, staying = staying, going
+        if not work.keeps_whole(row, lines.other[going], lines.value[going]):
+            going, staying = staying, going
+            if abs(lines.value[going]) < FORCED_THRESHOLD * abs(lines.value[staying]):
+                return False
+            if not work.keeps_whole(row, lines.other[going], lines.value[going]):
+                return False
         column = lines.other[going]
         kept = lines.other[staying]
         pivot = lines.value[going]
@@ -38,7 +46,7 @@ class DoubletonEquation(Rule):
         at_upper = work.plus(level, -pivot * work.upper[column]) / value
         lower = max(work.lower[kept], min(at_lower, at_upper))
         upper = min(work.upper[kept], max(at_lower, at_upper))
-        if lower > upper:
+        if lower > upper or work.is_unclear(kept, lower) or work.is_unclear(kept, upper):
             return False
         if lower > work.lower[kept] or upper < work.upper[kept]:
             work.tape.begin(self.code, row)

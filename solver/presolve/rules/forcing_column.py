@@ -13,7 +13,7 @@ from halfspace.solver.presolve.workspace import Workspace
 
 class ForcingColumn(Rule):
     def apply(self, work: Workspace, column: int) -> bool:
-        if work.cost[column] != 0.0:
+        if work.cost[column] != 0.0 or work.integer[column]:
             return False
         work.activities.refresh(column)
         if work.upper[column] == inf and work.activities.least_open[column] == 0:

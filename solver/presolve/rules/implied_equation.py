@@ -19,7 +19,7 @@ class ImpliedEquation(Rule):
         lines = work.lines
         activities = work.activities
         for column in range(lines.columns):
-            if not lines.alive[column] or work.cost[column] == 0.0:
+            if not lines.alive[column] or work.cost[column] == 0.0 or work.integer[column]:
                 continue
             activities.refresh(column)
             pushes_up = work.lower[column] == -inf and activities.most_open[column] <= 1

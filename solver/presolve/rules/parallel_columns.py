@@ -33,6 +33,8 @@ class ParallelColumns(ParallelLines):
 
     def _dominate(self, work: Workspace, kept: int, column: int, ratio: float, excess: float) -> bool:
         """Fix `column` if `kept` can always move in its stead, and more cheaply."""
+        if work.integer[kept] and not (work.integer[column] and abs(ratio) > 0.5 and work.is_whole(ratio)):
+            return False
         if work.upper[kept] < inf if (ratio > 0.0) == (excess > 0.0) else work.lower[kept] > -inf:
             return False
         if work.lower[column] == -inf if excess > 0.0 else work.upper[column] == inf:
@@ -42,6 +44,8 @@ class ParallelColumns(ParallelLines):
 
     def _merge(self, work: Workspace, kept: int, column: int, ratio: float) -> None:
         if abs(ratio) > LARGEST_RATIO or abs(ratio) * LARGEST_RATIO < 1.0:
+            return
+        if work.integer[kept] != work.integer[column] or (work.integer[kept] and abs(ratio) != 1.0):
             return
         one = ratio * work.lower[column]
         two = ratio * work.upper[column]

@@ -29,6 +29,8 @@ class SingletonRow(Rule):
             if low > upper or high < lower:
                 # The forcing rule tells rounding error from infeasibility.
                 continue
+            if work.is_unclear(column, low) or work.is_unclear(column, high):
+                continue
             if low > lower or high < upper:
                 work.tape.begin(self.code, single)
                 work.tape.put_integer(column)

@@ -55,6 +55,8 @@ class SlackColumn(Rule):
         work.spent += work.lines.size(row)
         if cost != 0.0 and not self._may_move_cost(work, row, value, cost / value):
             return
+        if not work.keeps_whole(row, column, value):
+            return
         one = value * work.lower[column]
         two = value * work.upper[column]
         wide_lower = work.plus(lower, -max(one, two))

@@ -66,7 +66,7 @@ class Substitution(Rule):
             if size > 1 and row_size > LONGEST_ROW:
                 continue
             side = self._binding_side(work, row, column, lines.value[entry])
-            if side == BASIC:
+            if side == BASIC or not work.keeps_whole(row, column, lines.value[entry]):
                 continue
             pivot = abs(lines.value[entry])
             if pivot < PIVOT_THRESHOLD * largest:

@@ -1,0 +1,1 @@
+"""Cutting planes: one file for each way to find them, and the pool from which they are chosen."""

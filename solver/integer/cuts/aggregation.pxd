@@ -1,0 +1,28 @@
+cimport cython
+
+from halfspace.solver.integer.cuts.cover cimport Cover
+from halfspace.solver.integer.cuts.flow_cover cimport FlowCover
+from halfspace.solver.integer.cuts.knapsack cimport Knapsack
+from halfspace.solver.integer.cuts.mir cimport MixedIntegerRounding
+from halfspace.solver.integer.cuts.separator cimport Separator
+from halfspace.solver.linalg.matrix cimport SparseMatrix
+
+cdef double FEASIBLE, MOST_SLACK, MULTIPLIER_RANGE
+cdef int LONGEST_PATH, DIVISORS
+
+
+@cython.final
+cdef class Aggregation(Separator):
+    cdef bint rounds, covers, flows
+    cdef readonly MixedIntegerRounding rounding
+    cdef Cover cover
+    cdef FlowCover flow_cover
+    cdef int[::1] path
+    cdef int next_row
+
+    cdef bint _is_promising(self, int row) noexcept nogil
+    cdef int _follow_path(self, int row) except? -9 nogil
+    cdef int _try(self, Knapsack knapsack, double factor) except? -9 nogil
+    @cython.locals(cost=double)
+    cdef bint _extend(self, Knapsack knapsack, SparseMatrix matrix, int length) noexcept nogil
+    cdef bint _is_on_path(self, int row, int length) noexcept nogil

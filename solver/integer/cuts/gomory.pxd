@@ -1,0 +1,23 @@
+cimport cython
+
+from halfspace.solver.integer.arithmetic cimport fractionality, sort_by
+from halfspace.solver.integer.cuts.knapsack cimport Knapsack
+from halfspace.solver.integer.cuts.mir cimport MixedIntegerRounding
+from halfspace.solver.integer.cuts.separator cimport Separator
+from halfspace.solver.linalg.vector cimport SparseVector
+from halfspace.solver.simplex.state cimport State
+
+cdef double LEAST_FRACTION, NEGLIGIBLE, LARGEST_MULTIPLIER
+cdef int MOST_ROWS
+
+
+@cython.final
+cdef class Gomory(Separator):
+    cdef readonly MixedIntegerRounding rounding
+    cdef int[::1] order
+    cdef double[::1] key
+
+    @cython.locals(fraction=double)
+    cdef int _rank(self, State state) noexcept nogil
+    cdef bint _combine(self, State state, int position, SparseVector row) noexcept nogil
+    cdef int _allocate(self, int size) except? -9 with gil

@@ -1,0 +1,18 @@
+cimport cython
+
+from halfspace.solver.integer.clock cimport Clock
+from halfspace.solver.integer.cuts.knapsack cimport Knapsack
+from halfspace.solver.integer.cuts.pool cimport Pool
+from halfspace.solver.integer.lp.relaxation cimport Relaxation
+from halfspace.solver.integer.propagation.domain cimport Domain
+
+
+cdef class Separator:
+    cdef readonly Knapsack knapsack
+    cdef readonly Pool pool
+    cdef readonly Relaxation relaxation
+    cdef readonly Domain domain
+    cdef readonly Clock clock
+
+    cpdef int separate(self, long long until) except? -9
+    cdef bint is_spent(self, long long until) except -1 nogil

@@ -1,0 +1,134 @@
+"""When each heuristic runs. Together they get a share of the work, which grows while they find better points."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from halfspace.solver.arrays import Floats
+from halfspace.solver.integer.constants import SOLVED
+from halfspace.solver.integer.heuristics.diving import Diving
+from halfspace.solver.integer.heuristics.jump import Jump
+from halfspace.solver.integer.heuristics.neighbourhoods import Neighbourhood
+from halfspace.solver.integer.heuristics.reduced_costs import reduced_costs
+from halfspace.solver.integer.heuristics.rens import rens
+from halfspace.solver.integer.heuristics.rins import rins
+from halfspace.solver.integer.model import IntegerModel
+from halfspace.solver.integer.run import NO_LIMIT, Run
+from halfspace.solver.integer.tree.tree import Tree
+
+# Searches a model within limits on work and on nodes, and says whether it finished.
+SubSearch = Callable[[IntegerModel, int, int], bool]
+
+NEIGHBOURHOODS = {"rens": rens, "rins": rins, "reduced_costs": reduced_costs}
+# In the order of `diving.py`; the last needs an incumbent.
+DIVING_RULES = 6
+DIVING_SHARE = 0.05
+SEARCH_SHARE = 0.12
+LEAST_FIXED = 0.3
+SUB_NODES = 300
+SUB_WORK = 30_000_000
+PIVOTS = 1_000_000
+
+
+class Account:
+    """The work that a kind of heuristic has had, and what came of it."""
+
+    def __init__(self, share: float) -> None:
+        self.share = share
+        self.work = self.calls = self.successes = 0
+
+    def due_at(self) -> int:
+        """The work of the whole search at which it is this kind's turn again."""
+        return int(self.work / (self.share * (0.5 + 4.0 * (self.successes + 0.5) / (self.calls + 2.0))))
+
+    def charge(self, work: int, success: bool) -> None:
+        self.work += work
+        self.calls += 1
+        self.successes += success
+
+
+class Heuristics:
+    def __init__(self, model: IntegerModel, tree: Tree, run: Run, sub_search: SubSearch) -> None:
+        self.model, self.run, self.sub_search = model, run, sub_search
+        self.node, self.rounding = tree.node, tree.rounding
+        self.diving = Diving(tree.rounding, tree.branching.pseudocosts)
+        self.dives = Account(DIVING_SHARE)
+        self.searches = Account(SEARCH_SHARE)
+        self.fixed_share = 0.6
+        self.began = run.clock.work
+        self.names = [name for name in NEIGHBOURHOODS if run.settings.uses(name) and run.level < 2]
+
+    def inherit(self, earlier: "Heuristics") -> None:
+        self.dives, self.searches = earlier.dives, earlier.searches
+        self.fixed_share, self.began = earlier.fixed_share, earlier.began
+
+    def before_relaxation(self) -> None:
+        if self.run.incumbent.values is None and self.run.settings.uses("jump") and not self.run.level:
+            jump = Jump(self.node)
+            if jump.search(np.zeros(self.node.columns), 200_000 + 30 * self.model.linear.matrix.nonzeros):
+                self.node.goal.hand_in(jump.point, self.node.columns, False)
+
+    def round(self) -> None:
+        """The node must be solved, and is to be solved again afterwards, as with all that follow."""
+        if self.run.settings.uses("rounding"):
+            self.rounding.round_by_locks()
+            state = self.node.relaxation.state
+            ticket = self.node.bases.keep(state)
+            self.rounding.round_toward(self._point(), 0.0)
+            self.node.bases.recall(state, ticket)
+
+    def dive(self, budget: int) -> None:
+        if not self.run.settings.uses("diving"):
+            return
+        incumbent, clock = self._incumbent(), self.run.clock
+        if incumbent is not None:
+            self.diving.guide = incumbent
+        before = clock.work
+        found = self.diving.dive(self.dives.calls % (DIVING_RULES - (incumbent is None)), before + budget)
+        self.dives.charge(clock.work - before, found)
+
+    def search_near(self, name: str) -> bool:
+        """Search a neighbourhood. Return whether that gave a better point."""
+        if name not in self.names:
+            return False
+        node, clock, linear = self.node, self.run.clock, self.model.linear
+        before, improvements = clock.work, self.run.incumbent.improvements
+        ticket = node.bases.keep(node.relaxation.state)
+        box = Neighbourhood(node)
+        worthwhile = NEIGHBOURHOODS[name](box, self._point(), self._incumbent(), self.fixed_share)
+        worthwhile = worthwhile and box.fixed_share() >= LEAST_FIXED
+        lower, upper = box.close()
+        node.bases.recall(node.relaxation.state, ticket)
+        if worthwhile:
+            integer = self.model.integer
+            model = self.model.with_bounds(
+                np.where(integer, lower, linear.column_lower), np.where(integer, upper, linear.column_upper)
+            )
+            finished = self.sub_search(model, SUB_WORK + (before - self.began) // 2, SUB_NODES)
+            self.fixed_share += 0.3 * ((0.3 if finished else 0.95) - self.fixed_share)
+        success = self.run.incumbent.improvements > improvements
+        self.searches.charge(clock.work - before, success)
+        return success
+
+    def due_at(self) -> int:
+        dives = self.dives.due_at() if self.run.settings.uses("diving") else NO_LIMIT
+        return self.began + min(dives, self.searches.due_at() if self.names and not self.run.level else NO_LIMIT)
+
+    def in_tree(self) -> None:
+        spent = self.run.clock.work - self.began
+        if self.names and not self.run.level and spent >= self.searches.due_at():
+            guided = self.run.incumbent.values is not None and "rins" in self.names and self.searches.calls % 3 > 0
+            self.search_near("rins" if guided else self.names[0])
+        else:
+            self.dive(2_000_000 + spent // 20)
+
+    def is_solved(self) -> bool:
+        """Solve the node again, and say whether there is still something fractional to work on."""
+        return self.node.evaluate(PIVOTS) == SOLVED and self.node.count > 0
+
+    def _point(self) -> Floats:
+        return np.array(self.node.relaxation.state.value[: self.node.columns])
+
+    def _incumbent(self) -> Floats | None:
+        values = self.run.incumbent.values
+        return None if values is None else self.model.project(values)

@@ -1,0 +1,1 @@
+"""The LP relaxation, kept alive from node to node."""

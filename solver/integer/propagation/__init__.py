@@ -1,0 +1,1 @@
+"""What follows from bounds without solving an LP, and what is learned when they contradict each other."""

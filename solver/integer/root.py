@@ -1,0 +1,123 @@
+"""The root node: the first relaxation, rounds of cuts until they stall, and the heuristics that start from there."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from halfspace.solver.integer.constants import REFUTED, SOLVED, UNFINISHED
+from halfspace.solver.integer.cuts.separation import Separation
+from halfspace.solver.integer.heuristics.schedule import PIVOTS, Heuristics
+from halfspace.solver.integer.model import IntegerModel
+from halfspace.solver.integer.run import Run
+from halfspace.solver.integer.tree.tree import Tree
+from halfspace.solver.linear import solve_linear
+
+MOST_ROUNDS = 60
+ROUNDS_IN_HEURISTIC = 6
+# Cutting ends after so many rounds in a row that each add less than this share to what the cuts have gained.
+STALLS = 3
+LEAST_PROGRESS = 0.01
+OLDEST_CUT = 2
+# Cutting is broken off for a restart once this share of the integers is fixed.
+EARLY_RESTART = 0.3
+
+
+class Root:
+    def __init__(
+        self,
+        tree: Tree,
+        separation: Separation,
+        heuristics: Heuristics,
+        run: Run,
+        wants_restart: Callable[[float], bool],
+        report: Callable[[], None],
+    ) -> None:
+        self.tree, self.separation, self.heuristics, self.run = tree, separation, heuristics, run
+        self.node, self.relaxation = tree.node, tree.relaxation
+        self.wants_restart, self.report = wants_restart, report
+        self.outcome = SOLVED
+
+    def solve(self, model: IntegerModel, first: bool) -> int:
+        """REFUTED means that nothing is left to search."""
+        run, heuristics = self.run, self.heuristics
+        if first:
+            heuristics.before_relaxation()
+            if run.options.algorithm != "auto" and not run.level:
+                self._start_by_chosen_method(model)
+        began = run.clock.work
+        if not self.node.settle_root():
+            return REFUTED
+        self.outcome = self.node.digest(self.relaxation.solve_fully(self.node.goal.cutoff))
+        if self.outcome != SOLVED or not self._is_open():
+            return self.outcome
+        budget = 3_000_000 + 2 * (run.clock.work - began)
+        self._log("relaxation")
+        steps: list[Callable[[], object]] = [heuristics.round]
+        if run.incumbent.values is None:
+            steps.append(lambda: heuristics.dive(budget))
+        steps += [self._cut, heuristics.round, lambda: heuristics.dive(budget)]
+        if first or run.incumbent.values is None:
+            steps += [lambda: heuristics.search_near("rens")]
+        if not run.level:
+            steps += [lambda: heuristics.search_near("rins")]
+        for step in steps:
+            step()
+            if self.outcome != SOLVED or not self._is_open() or self.wants_restart(EARLY_RESTART):
+                break
+        if self.outcome == SOLVED:
+            self.tree.guide = np.array(self.relaxation.state.value[: self.node.columns])
+            self._log("root")
+        return self.outcome
+
+    def _start_by_chosen_method(self, model: IntegerModel) -> None:
+        options = replace(self.run.options, threads=1, crossover=True)
+        solution = solve_linear(model.as_problem(), options, None, self.run.reporter)
+        if solution.variable_basis is not None and solution.constraint_basis is not None:
+            self.relaxation.start_from(solution.variable_basis, solution.constraint_basis)
+
+    def _is_open(self) -> bool:
+        """Solve until the reduced costs fix no more. False if the root is closed, whole, or cannot go on."""
+        node, goal = self.node, self.node.goal
+        while True:
+            self.outcome = node.evaluate(PIVOTS) if node.settle_root() else REFUTED
+            if self.run.clock.halted() and self.outcome != REFUTED:
+                self.outcome = UNFINISHED
+            if self.outcome != SOLVED:
+                return False
+            self.tree.bound = max(self.tree.bound, self.relaxation.bound)
+            self.report()
+            node.remember_root()
+            changes = node.domain.root_changes
+            if node.count == 0:
+                node.offer_point(False)
+            if self.tree.bound > goal.enough or not node.fix_by_prices():
+                goal.dismiss(self.tree.bound if self.tree.bound > goal.enough else np.inf)
+                self.outcome = REFUTED
+                return False
+            if node.domain.root_changes == changes:
+                return node.count > 0
+
+    def _cut(self) -> None:
+        relaxation = self.relaxation
+        first = best = relaxation.objective
+        fewest, stalls = self.node.count, 0
+        most = 100 + relaxation.permanent // 5
+        for _ in range(ROUNDS_IN_HEURISTIC if self.run.level else MOST_ROUNDS):
+            if not self.separation.round(min(most, 1000), OLDEST_CUT, 1.0) or not self._is_open():
+                break
+            relaxation.age_rows()
+            self.heuristics.rounding.round_by_locks()
+            gained = relaxation.objective - best > LEAST_PROGRESS * (best - first) + 1e-6 * (1.0 + abs(best))
+            stalls = 0 if gained or self.node.count < 0.9 * fewest else stalls + 1
+            best, fewest = max(best, relaxation.objective), min(fewest, self.node.count)
+            if stalls >= STALLS or self.wants_restart(EARLY_RESTART):
+                break
+        if self.outcome == SOLVED:
+            relaxation.age_rows()
+            self.separation.drop_idle(0)
+
+    def _log(self, event: str) -> None:
+        if not self.run.level:
+            cuts = self.relaxation.state.rows - self.relaxation.permanent
+            self.run.reporter.log_state(f"{event} with {cuts} cuts" if cuts else event)

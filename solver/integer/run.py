@@ -1,0 +1,92 @@
+"""What all the searches of one solve share, and the part of it that each has for itself."""
+
+import math
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from halfspace.solver.integer.clock import Clock
+from halfspace.solver.integer.incumbent import Incumbent
+from halfspace.solver.integer.reporter import Reporter
+from halfspace.solver.integer.settings import Settings
+from halfspace.solver.options import Options
+from halfspace.solver.solution import PresolveSummary, Timings
+
+NO_LIMIT = 2**62
+# Beyond this share of the memory limit, the tree must stop growing.
+MEMORY_SHARE = 0.7
+# In the scaled objective, a point must be better by this much, and by this share, to be told from the incumbent.
+LEAST_GAIN = 1e-7
+LEAST_SHARE = 1e-10
+
+
+@dataclass
+class Run:
+    """`level` is 0 for the search that proves the answer, and more for one that a heuristic has started.
+
+    `doubted` says that a point was refused with all its integers fixed, and `unresolved` that the LP for its continuous
+    part had no verdict either.
+    """
+
+    incumbent: Incumbent
+    reporter: Reporter
+    options: Options
+    settings: Settings
+    level: int = 0
+    work_limit: int = NO_LIMIT
+    node_limit: int = NO_LIMIT
+    nodes: int = 0
+    doubted: bool = False
+    unresolved: bool = False
+    summary: PresolveSummary = field(default_factory=PresolveSummary)
+    timings: Timings = field(default_factory=Timings)
+
+    def __post_init__(self) -> None:
+        self.clock = Clock(self.poll, self.work_limit, self.settings.seed + self.level)
+
+    def poll(self) -> bool:
+        clock, reporter = self.clock, self.reporter
+        reporter.count("", clock.iterations)
+        clock.iterations = 0
+        clock.iteration_limit = reporter.iterations_left
+        if clock.iteration_limit == 0 and reporter.iterations and reporter.stopped is None:
+            reporter.stopped = "iteration_limit"
+        return reporter.poll("") is not None
+
+    def log(self, line: str) -> None:
+        if self.level == 0:
+            self.reporter.trunk.log(line)
+
+    def note_bound(self, bound: float) -> None:
+        if self.level == 0:
+            self.reporter.bound = max(self.reporter.bound, bound)
+            self.reporter.nodes = self.nodes
+
+    def cutoffs(self, constant: float, step: float) -> tuple[float, float]:
+        """The goal's `cutoff` and `enough`, where objectives are `constant` plus multiples of `step`, if that is not 0."""
+        best = self.incumbent.objective
+        if best == math.inf:
+            return best, best
+        margin = LEAST_GAIN + LEAST_SHARE * abs(best)
+        gap = max(self.options.relative_gap * abs(best), self.options.absolute_gap * abs(self.incumbent.factor))
+        cutoff, enough = best - margin, best - max(margin, gap * (1.0 - 1e-9))
+        if step > 1000.0 * margin:
+            spare = min(100.0 * margin, 0.01 * step)
+            cutoff = constant + step * (math.ceil((best - constant) / step - 1e-3) - 1) + spare
+            enough = min(constant + step * (math.ceil((enough - constant) / step) - 1) + spare, cutoff)
+        # A heuristic's search has nothing to prove, and may as well exclude what is not worth finding.
+        return (enough if self.level else cutoff), enough
+
+    def is_short_of_memory(self) -> bool:
+        limit = self.reporter.trunk.memory_limit
+        return limit is not None and _resident_bytes() > MEMORY_SHARE * limit
+
+
+def _resident_bytes() -> int:
+    """Where the present size cannot be read, the peak stands in for it."""
+    try:
+        return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+    except OSError:
+        import resource
+
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
