@@ -5,6 +5,7 @@ HALFSPACE_CHECKED=1 builds with bounds checks, and aborts the process on a faile
 """
 
 import os
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -47,14 +48,17 @@ def extension(source: Path) -> Extension:
 
 typed = [path.with_suffix(".py") for path in SOLVER.rglob("*.pxd")]
 sources = sorted([path for path in typed if path.exists()] + list(SOLVER.rglob("*.pyx")))
-extensions = cythonize(
-    [*map(extension, sources), Extension(SHARED, [], extra_compile_args=FLAGS)],
-    build_dir=str(BUILD),
-    compiler_directives=DIRECTIVES,
-    shared_utility_qualified_name=SHARED,
-    nthreads=JOBS,
-    quiet=True,
-)
+extensions = [*map(extension, sources), Extension(SHARED, [], extra_compile_args=FLAGS)]
+# These commands only describe the package. A source distribution must not list generated C among its sources.
+if not {"dist_info", "egg_info", "sdist"} & set(sys.argv):
+    extensions = cythonize(
+        extensions,
+        build_dir=str(BUILD),
+        compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=SHARED,
+        nthreads=JOBS,
+        quiet=True,
+    )
 setup(
     packages=[*find_packages(include=["halfspace", "halfspace.*"]), "solver"],
     package_dir={"solver": "halfspace/_alias"},
