@@ -170,10 +170,14 @@ def _by_columns(given: Any) -> "sp.csc_array[np.float64]":
         return sp.csc_array((columns[stored], rows, starts), shape=columns.shape[::-1])
     if isinstance(given, sp.csr_array | sp.csc_array | sp.csr_matrix | sp.csc_matrix):
         given.check_format(full_check=True)
-    matrix = sp.csc_array(given, dtype=np.float64, copy=True)
-    matrix.check_format(full_check=True)
+    if isinstance(given, sp.csr_array) and given.dtype == np.float64:
+        matrix = given.tocsc()
+    else:
+        matrix = sp.csc_array(given, dtype=np.float64, copy=True)
+        matrix.check_format(full_check=True)
     matrix.sum_duplicates()
-    matrix.eliminate_zeros()
+    if np.count_nonzero(matrix.data) < len(matrix.data):
+        matrix.eliminate_zeros()
     return matrix
 
 

@@ -142,6 +142,11 @@ def stacked(blocks: list[Any]) -> Any:
     blocks = [block for block in blocks if block.shape[0]] or blocks[:1]
     if len(blocks) == 1:
         return blocks[0]
-    if any(map(sp.issparse, blocks)):
-        return sp.vstack([sp.csr_array(block) for block in blocks], format="csr")
-    return np.concatenate(blocks)
+    if not any(map(sp.issparse, blocks)):
+        return np.concatenate(blocks)
+    # SciPy's `vstack` takes a quarter of the time of a small solve.
+    blocks = [block.tocsr() if sp.issparse(block) else sp.csr_array(block) for block in blocks]
+    starts = np.concatenate([[0], *(block.indptr[1:] - block.indptr[:-1] for block in blocks)]).cumsum()
+    values = np.concatenate([block.data[: block.indptr[-1]] for block in blocks], dtype=np.float64)
+    columns = np.concatenate([block.indices[: block.indptr[-1]] for block in blocks])
+    return sp.csr_array((values, columns, starts), shape=(len(starts) - 1, blocks[0].shape[1]))
