@@ -1,7 +1,7 @@
 """Cells and rectangles of cells. Rows and columns count from 0, and a cell is one integer that sorts by rows."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 COLUMN_BITS, ROW_BITS = 14, 20
@@ -71,6 +71,7 @@ def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
+@lru_cache(COLUMNS)
 def column_number(letters: str) -> int:
     number = 0
     for letter in letters.upper():

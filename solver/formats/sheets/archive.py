@@ -107,6 +107,7 @@ class _Inspection:
                 self._refuse_shape()
             self._budget.check_cells(max(self._cells, self._dropped))
         self._budget.add_cells(self._cells)
+        self._budget.earn(self._cells)
 
     def _start(self, name: str, attributes: dict[str, str]) -> None:
         self._held_before.append(self._held)

@@ -9,7 +9,7 @@ MOST_CELLS = 2_000_000
 DEEPEST_FORMULA = 150
 LONGEST_FORMULA = 32_767
 # A step is a cell or an operator looked at. What stays in memory costs a step for every 25 bytes or so.
-MOST_STEPS = 20_000_000
+STEPS, STEPS_PER_CELL, MOST_STEPS = 15_000_000, 100, 60_000_000
 # Tighter limits on the model tighten these in proportion, down to what any small workbook needs.
 STEPS_PER_NONZERO = 10
 FEWEST_STEPS = 100_000
@@ -19,8 +19,9 @@ class Budget:
     def __init__(self, limits: Limits) -> None:
         self.limits = limits
         self.most_bytes = min(MOST_UNPACKED_BYTES, limits.decompressed_bytes)
-        self.most_steps = min(MOST_STEPS, max(FEWEST_STEPS, STEPS_PER_NONZERO * limits.nonzeros))
-        self.most_cells = min(MOST_CELLS, self.most_steps)
+        self._ceiling = min(MOST_STEPS, max(FEWEST_STEPS, STEPS_PER_NONZERO * limits.nonzeros))
+        self.most_steps = min(STEPS, self._ceiling)
+        self.most_cells = min(MOST_CELLS, self._ceiling)
         self.steps = 0
         self.cells = 0
 
@@ -35,6 +36,10 @@ class Budget:
     def add_cells(self, count: int) -> None:
         self.check_cells(count)
         self.cells += count
+
+    def earn(self, cells: int) -> None:
+        """Allow for cells that the file spells out."""
+        self.most_steps = min(self.most_steps + STEPS_PER_CELL * cells, self._ceiling)
 
     def check_cells(self, count: int) -> None:
         if self.cells + count > self.most_cells:

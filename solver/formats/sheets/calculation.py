@@ -123,18 +123,25 @@ class Calculation:
 
     def _depends(self, tree: Node, place: Place) -> bool:
         """Say whether the formula may depend on a decision cell, once all its sources are finished."""
-        depends, waiting = False, []
+        depends, evaluation = False, Evaluation(self.context)
+        cells: list[Area] = []
+        ranges: list[Area] = []
         for source, seen_from in self.context.references.sources(tree, place):
-            value = Evaluation(self.context).value(source, seen_from, arrays=True)
+            value = evaluation.value(source, seen_from, arrays=True)
             # If the cells cannot be told, nothing shows that the saved value holds for other decisions.
             depends |= isinstance(value, UnreadableError | Array | Linear)
             for area in areas_of(value):
+                (cells if area.size == 1 else ranges).append(area)
+        # Single cells come first. A chain is then followed to its start, and its ranges are met as they grow.
+        for areas in (cells, ranges):
+            waiting = []
+            for area in areas:
                 try:
                     depends |= self._holds_dependent(area)
                 except PendingError as pending:
                     waiting += pending.cells
-        if waiting:
-            raise PendingError(waiting)
+            if waiting:
+                raise PendingError(waiting)
         return depends
 
     def _holds_dependent(self, area: Area) -> bool:

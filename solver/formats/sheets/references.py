@@ -1,6 +1,6 @@
 """Which cells a reference, a name or a part of a table stands for, seen from the cell whose formula holds it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from halfspace.solver.formats.hints import quote
@@ -17,6 +17,9 @@ from halfspace.solver.formats.sheets.syntax import (
 )
 from halfspace.solver.formats.sheets.values import Areas, ExcelError, UnreadableError, Value
 from halfspace.solver.formats.sheets.workbook import Table, Workbook
+
+# A tree is some thousand bytes. Those worth keeping are of names and shared formulas, and come back soon.
+MOST_TREES = 20_000
 
 # These ask where their first argument is, and not what it holds.
 _POSITIONAL = ("OFFSET", "ROW", "COLUMN", "ROWS", "COLUMNS", "FORMULATEXT")
@@ -51,6 +54,8 @@ class References:
     def tree(self, text: str) -> Node:
         if text not in self._trees:
             self._workbook.budget.spend(len(text))
+            if len(self._trees) >= MOST_TREES:
+                self._trees.clear()
             self._trees[text] = parse(text)
         return self._trees[text]
 
@@ -140,6 +145,11 @@ class References:
 
 def areas_of(value: Value) -> list[Area]:
     return [value] if isinstance(value, Area) else value.areas if isinstance(value, Areas) else []
+
+
+def pieces_of(value: Value) -> Sequence[Value]:
+    """Return each of several areas, or else the value itself."""
+    return value.areas if isinstance(value, Areas) else [value]
 
 
 def joined(operator: str, one: list[Area], other: list[Area]) -> Area | Areas:

@@ -20,9 +20,9 @@ Columns = dict[str, Iterable[Entry] | None]
 BINDING = 1e-9
 
 _RESULTS = {
-    "optimal": "Optimal: all constraints and optimality conditions are satisfied",
-    "infeasible": "Infeasible: no values satisfy all constraints",
-    "unbounded": "Unbounded: the objective can improve without end",
+    "optimal": "Optimal",
+    "infeasible": "Infeasible",
+    "unbounded": "Unbounded",
     "iteration_limit": "Stopped at the iteration limit",
     "time_limit": "Stopped at the time limit",
     "node_limit": "Stopped at the node limit",

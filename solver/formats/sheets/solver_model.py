@@ -17,7 +17,7 @@ from halfspace.solver.formats.sheets.addresses import Area, cell_at
 from halfspace.solver.formats.sheets.calculation import Calculation
 from halfspace.solver.formats.sheets.labels import Labels
 from halfspace.solver.formats.sheets.linear import Linear, Terms
-from halfspace.solver.formats.sheets.references import areas_of
+from halfspace.solver.formats.sheets.references import areas_of, pieces_of
 from halfspace.solver.formats.sheets.solver_settings import Constraint, Settings
 from halfspace.solver.formats.sheets.values import (
     Array,
@@ -149,7 +149,7 @@ class _Builder:
         right = self._settings.value(f"solver_rhs{constraint.number}", role, first)
         cells = self._cells(constraint.left, "constraints")
         lefts = [number for area in constraint.left for number in self._numbers(area, first)]
-        rights = [number for part in areas_of(right) or [right] for number in self._numbers(part, first)]
+        rights = [number for part in pieces_of(right) for number in self._numbers(part, first)]
         right_cells: list[int | None] = [*self._cells(areas_of(right), "constraints")] or [None] * len(rights)
         if len(rights) == 1:
             rights, right_cells = rights * len(cells), right_cells * len(cells)

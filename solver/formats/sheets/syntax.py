@@ -74,7 +74,7 @@ _END = r"(?![\w.?(\[!\x80-\U0010ffff])"
 _INSIDE = r"(?:[^\[\]']|'.)"
 _TOKEN = re.compile(
     rf"""(?P<space>\s*+)(?:
-      (?P<operator><>|<=|>=|[-+*/^&=<>%:,;(){{}}@])
+      (?P<operator><>|<=|>=|[-+*/^&=<>%:,;(){{}}@~])
     | "(?P<text>(?:[^"]|"")*+)"
     | (?:(?P<sheet>'(?:[^']|'')++'|\[[0-9]+\](?:{_SHEET})?|(?!{_CELL}:){_SHEET}:{_SHEET}|{_SHEET}|\#REF)!)?
       (?: (?P<area>(?:{_CELL}(?::{_CELL}{_END})?|{_COLUMN}:{_COLUMN}|{_ROW}:{_ROW}){_END})
@@ -140,7 +140,8 @@ class _Parser:
 
     def _union(self, depth: int) -> Node:
         operands = [self._expression(0, depth)]
-        while self._take(","):
+        # LibreOffice leaves its own sign for a union in the files that it writes.
+        while self._take(",") or self._take("~"):
             operands.append(self._expression(0, depth))
         return operands[0] if len(operands) == 1 else Operation([","] * (len(operands) - 1), operands)
 
@@ -231,9 +232,11 @@ def _leaf(token: re.Match[str]) -> Node:
 
 
 def _reference(sheet: str | None, text: str) -> Node:
-    edges = []
+    edges: list[tuple[int, bool]] = []
     first, _, last = text.partition(":")
-    for corner, whole in ((first, (0, 0)), (last or first, (ROWS - 1, COLUMNS - 1))):
+    for corner, whole in ((first, (0, 0)), (last, (ROWS - 1, COLUMNS - 1))):
+        if not corner:
+            return Reference(sheet, (*edges, *edges))
         match = _CORNER.fullmatch(corner)
         assert match is not None
         column_fixed, letters, row_fixed, digits = match.groups()

@@ -20,7 +20,7 @@ from openpyxl.reader.strings import read_string_table
 from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import to_excel
 from openpyxl.utils.escape import unescape
-from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, WorkSheetParser
+from openpyxl.worksheet._reader import CELL_TAG, FORMULA_TAG, ROW_TAG, WorkSheetParser
 from openpyxl.xml.constants import REL_NS
 
 from halfspace.solver.errors import ModelError
@@ -127,6 +127,8 @@ class Workbook:
         """Return the area's cells that hold something, row by row, at a cost that follows their number."""
         sheet = self.sheet(area.sheet)
         first, last = area.first, cell_at(area.sheet, area.bottom, area.right)
+        if first == last and (first in self.values or first in self.formulas):
+            return [first]
         cells: list[int] = []
         if area.height <= area.width:
             every = sheet.by_rows
@@ -170,11 +172,12 @@ class Workbook:
 
     def _links_of(self, part: str) -> dict[str, tuple[str, str]]:
         """Return the kind and the target of each link to another part of this file."""
-        path = get_rels_path(part)
+        path = get_rels_path(part)  # type: ignore[no-untyped-call]
         if path not in self._archive:
             return {}
         links = get_dependents(self._archive, path)  # type: ignore[arg-type]
-        return {link.Id: (link.Type.rpartition("/")[2], link.Target) for link in links if link.TargetMode != "External"}
+        inner = (link for link in links if link.TargetMode != "External")
+        return {link.Id or "": (link.Type.rpartition("/")[2], link.Target) for link in inner}
 
     @cached_property
     def _strings(self) -> list[str]:
@@ -193,8 +196,8 @@ class Workbook:
             for _, row in iterparse(stream):
                 if row.tag != ROW_TAG:
                     continue
-                row[:] = row.findall(ROW_TAG.removesuffix("row") + "c")
-                row_number, parsed = parser.parse_row(row)
+                row[:] = row.findall(CELL_TAG)
+                row_number, parsed = parser.parse_row(row)  # type: ignore[arg-type]
                 if parser.row_dimensions.pop(str(row_number), {}).get("hidden") in ("1", "true"):
                     self.sheets[number].hidden_rows.add(row_number - 1)
                 for element, content in zip(row, parsed, strict=True):
@@ -253,5 +256,7 @@ def _value(content: dict[str, Any], cell: int) -> Scalar:
         return ExcelError(str(value)[:20], cell)
     if isinstance(value, str | bool):
         return value
-    number = float(to_excel(value) if isinstance(value, date | time | timedelta) else value)
+    if isinstance(value, date | time | timedelta):
+        value = to_excel(value)  # type: ignore[no-untyped-call]
+    number = float(value)
     return number if isfinite(number) else ExcelError("#NUM!", cell)

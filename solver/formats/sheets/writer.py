@@ -19,7 +19,7 @@ LONGEST_TEXT = 32_767
 # Excel's reports write this for an allowable change without end.
 INFINITY = 1e30
 ROWS_MEASURED = 200
-NARROWEST, WIDEST, NUMBER_WIDTH = 10, 60, 13
+NARROWEST, WIDEST = 9, 60
 SUMMARY_WIDTHS = (24, 64)
 
 _NOT_IN_TITLE = re.compile(r"[\[\]:*?/\\'\x00-\x1f]")
@@ -35,11 +35,12 @@ class Writer:
         self._content = io.BytesIO()
         self._book = xlsxwriter.Workbook(self._content, {"constant_memory": True})
         style = self._book.add_format
-        heading = {"bold": True, "bottom": 1, "bg_color": "#E8EDF4", "text_wrap": True}
+        heading = {"bold": True, "bottom": 1, "bg_color": "#E8EDF4"}
         self._headings = {True: style(heading | {"align": "right"}), False: style(heading)}
         # The format of text keeps it text even when the cell is edited. It shows only # past 255 characters.
         self._text, self._long_text = style({"num_format": "@", "indent": 1}), style({"indent": 1})
         self._headings[False].set_indent(1)
+        self._long_number = style({"num_format": "0.0#####"})
         self._title = style({"bold": True, "font_size": 14})
         self._label = style({"bold": True, "valign": "top"})
         self._fact = style({"align": "left", "valign": "top", "text_wrap": True})
@@ -61,10 +62,8 @@ class Writer:
         first = list(islice(rest, ROWS_MEASURED))
         for column, heading in enumerate(header):
             lengths = [len(text) for row in first for text in row[column : column + 1] if isinstance(text, str)]
-            widest = max(*lengths, NARROWEST, *map(len, heading.split()), 0) if lengths else NUMBER_WIDTH
-            sheet.set_column(column, column, min(max(widest, len(heading) / 2 + 2) + 3, WIDEST))
+            sheet.set_column(column, column, min(max(NARROWEST, len(heading), *lengths) + 4, WIDEST))
             self._write(sheet, 0, column, heading, self._headings[not lengths])
-        sheet.set_row(0, 32)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
         for number, row in enumerate(chain(first, rest), start=1):
@@ -72,12 +71,17 @@ class Writer:
                 self.finish()
                 check_rows(number)
             for column, value in enumerate(row):
-                style = (self._text if len(value) < 256 else self._long_text) if isinstance(value, str) else None
-                self._write(sheet, number, column, value, style)
+                self._write(sheet, number, column, value, self._style(value))
 
     def finish(self) -> bytes:
         self._book.close()
         return self._content.getvalue()
+
+    def _style(self, value: Entry) -> Any:
+        if isinstance(value, str):
+            return self._text if len(value) < 256 else self._long_text
+        is_long = isinstance(value, float) and 1e-3 <= abs(value) < 1e9 and value != round(value, 6)
+        return self._long_number if is_long else None
 
     def _sheet(self, title: str) -> Any:
         sheet = self._book.add_worksheet(_NOT_IN_TITLE.sub(" ", title)[:31].strip() or None)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from halfspace.solver.formats.sheets.context import Context
 from halfspace.solver.formats.sheets.functions.registry import function
 from halfspace.solver.formats.sheets.linear import Linear
-from halfspace.solver.formats.sheets.references import areas_of
+from halfspace.solver.formats.sheets.references import pieces_of
 from halfspace.solver.formats.sheets.values import (
     ExcelError,
     NonlinearError,
@@ -74,7 +74,7 @@ def _n(context: Context, value: Scalar) -> Scalar:
 def _connective(name: str, combine: Callable[[list[bool]], bool]) -> None:
     @function(name, "r", repeated="r")
     def connective(context: Context, *arguments: Value) -> Scalar:
-        parts = [part for argument in arguments for part in areas_of(argument) or [argument]]
+        parts = [part for argument in arguments for part in pieces_of(argument)]
         entries = [entry for part in parts for entry in context.filled(part).values()]
         truths = [as_truth(entry) for entry in entries if not isinstance(entry, str)]
         return combine(truths) if truths else ExcelError("#VALUE!")

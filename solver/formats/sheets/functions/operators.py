@@ -70,6 +70,5 @@ OPERATORS: dict[str, tuple[str, Callable[..., Scalar]]] = {
     "/": ("a division (/) by decision cells", divide),
     "^": ("a power (^) of decision cells", power),
     "&": ("text (&) made of decision cells", join),
-} | {
-    symbol: (f"a comparison ({symbol}) of decision cells", _comparison(signs)) for symbol, signs in COMPARISONS.items()
+    **{sign: (f"a comparison ({sign}) of decision cells", _comparison(signs)) for sign, signs in COMPARISONS.items()},
 }

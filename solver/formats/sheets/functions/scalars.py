@@ -37,7 +37,13 @@ def _multiple(rounding: Callable[[float], int], number: float, step: float) -> f
     return rounding(float(f"{number / step:.15g}")) * step if step else 0.0
 
 
-for _name, _compute in {"ABS": abs, "SQRT": math.sqrt, "EXP": math.exp, "LN": math.log, "LOG10": math.log10}.items():
+for _name, _compute in {
+    "ABS": math.fabs,
+    "SQRT": math.sqrt,
+    "EXP": math.exp,
+    "LN": math.log,
+    "LOG10": math.log10,
+}.items():
     _numeric(_name, _compute)
 for _name, _compute in {"SIN": math.sin, "COS": math.cos, "TAN": math.tan, "RADIANS": math.radians}.items():
     _numeric(_name, _compute)

@@ -10,7 +10,7 @@ from halfspace.solver.formats.sheets.context import Context
 from halfspace.solver.formats.sheets.functions.operators import divide, power
 from halfspace.solver.formats.sheets.functions.registry import function
 from halfspace.solver.formats.sheets.linear import Linear
-from halfspace.solver.formats.sheets.references import areas_of
+from halfspace.solver.formats.sheets.references import areas_of, pieces_of
 from halfspace.solver.formats.sheets.values import (
     Array,
     ExcelError,
@@ -152,7 +152,7 @@ def _subtotal(context: Context, code: Scalar, *ranges: Value) -> Number:
 def _counter(name: str, counts: Callable[[Scalar], bool]) -> None:
     @function(name, "r", repeated="r")
     def count(context: Context, *arguments: Value) -> float:
-        parts = [part for argument in arguments for part in areas_of(argument) or [argument]]
+        parts = [part for argument in arguments for part in pieces_of(argument)]
         entries = [entry for part in parts for entry in context.filled(part).values()]
         for entry in entries:
             if isinstance(entry, UnreadableError):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from halfspace.solver import solve
+from halfspace.solver import Options, solve
 from halfspace.solver.cells import Cells
 from halfspace.solver.formats.sheets import is_workbook, read_workbook
 from tests.solver.formats.common import part, summary
@@ -171,4 +171,4 @@ def test_public_workbooks_give_their_saved_optima():
         elif is_workbook(data):
             problem = read_workbook(data, sheet=sheet)
             assert problem.warnings == (), name
-            assert solve(problem, relative_gap=0).objective == pytest.approx(expected["objective"]), name
+            assert solve(problem, Options(relative_gap=0)).objective == pytest.approx(expected["objective"]), name

@@ -1,0 +1,240 @@
+"""Models as tables, and plain rows."""
+
+from math import inf
+from pathlib import Path
+
+import pytest
+
+from halfspace.solver import ModelError, solve
+from halfspace.solver.formats import dumps
+from halfspace.solver.formats.sheets import is_table, read_rows, read_table, read_workbook
+from tests.solver.formats.common import part, summary
+from tests.solver.formats.sheets import workbooks
+
+EXAMPLES = Path(__file__).parents[4] / "examples"
+TABLE = """\
+,bread,cakes,,limit
+maximize,30,50,,
+flour,8,3,<=,240
+oven,1,1.5,<=,50
+lower,10,,,
+upper,,12,,
+integer,,yes,,
+"""
+EXPECTED = {
+    "sense": "maximize",
+    "cost": [30, 50],
+    "matrix": [[8, 3], [1, 1.5]],
+    "rows": [(-inf, 240), (-inf, 50)],
+    "bounds": [(10, inf), (0, 12)],
+    "integer": [1],
+    "variables": ["bread", "cakes"],
+    "constraints": ["flour", "oven"],
+}
+LINES = TABLE.splitlines()
+TABS = TABLE.replace(",", "\t")
+SEMICOLONS = TABLE.replace(",", ";").replace(".", ",")
+
+
+def table(text):
+    return read_table(text.encode())
+
+
+def changed(old, new, text=TABLE):
+    assert old in text
+    return text.replace(old, new, 1)
+
+
+SAME = {
+    "plain": TABLE,
+    "pasted": TABS,
+    "pasted and trimmed": TABS.strip(),
+    "pasted with a decimal comma": TABS.replace(".", ","),
+    "semicolons": "Plan, for March;;;;\n\n" + SEMICOLONS.replace("<=", "≤").replace("maximize", "Profit"),
+    "separator line": "sep=;\n" + SEMICOLONS,
+    "markdown": "\n".join(f"| {line.replace(',', ' | ')} |" for line in [LINES[0], "---,---,:---,---,---", *LINES[1:]]),
+    "quoted": "\n".join(",".join(f'"{cell}"' for cell in line.split(",")) for line in LINES),
+    "spaces": TABLE.replace(",", " ,\u00a0"),
+    "margins and gaps": "".join(f",{line},\n,,,\n" for line in LINES),
+    "short rows": "\n".join(line.rstrip(",") for line in LINES),
+    "details above": "Bakery\nExported,2024-03-01\nBy,Ann\n\n" + TABLE,
+    "group names": ",Products,,,\n" + TABLE,
+    "units": changed("maximize", ",(kg),(kg),,\nmaximize"),
+    "headings": changed("flour", "Subject to:,,,,\nflour") + "Prices are from March\n",
+    "objective last": "\n".join([LINES[0], *LINES[2:], LINES[1].replace("maximize", "Max. profit ($)")]),
+    "limit beside its relation": TABLE.replace("<=,", "<= "),
+    "notes": "\n".join([f"{LINES[0]},note", *(f"{line},7" for line in LINES[1:])]),
+    "empty column of sums": "\n".join(
+        ",".join([*line.split(",")[:3], "" if index else "Total", *line.split(",")[3:]])
+        for index, line in enumerate(LINES)
+    ),
+    "money": changed("30,50", "$30.00,50 €"),
+}
+
+
+@pytest.mark.parametrize("text", SAME.values(), ids=SAME)
+def test_usual_layouts_mean_the_same(text):
+    assert is_table(text.encode())
+    assert part(table(text), EXPECTED) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    ("text", "source", "number"),
+    [
+        ('"1,200"', TABLE, 1200),
+        ("1.200", TABLE, 1.2),
+        ("1.200", SEMICOLONS, 1200),
+        ("1,200", SEMICOLONS, 1.2),
+        ("1.234,5", SEMICOLONS, 1234.5),
+        ("1\u202f234,5", SEMICOLONS, 1234.5),
+        ("1'234.5", TABS, 1234.5),
+        ("12,34,567", TABS, 1234567),
+        ("2.5", SEMICOLONS, 2.5),
+        ("7%", TABLE, 0.07),
+        ("(30)", TABLE, -30),
+        ("$ (1,030.00)", TABS, -1030),
+        ("-$4", TABLE, -4),
+        ("\u22123", TABLE, -3),
+        ("\uff14\uff12", TABLE, 42),
+        ("2,5E+03", SEMICOLONS, 2500),
+        ("1/4", TABLE, 0.25),
+        (".5", TABLE, 0.5),
+        ("-", TABLE, 0),
+        ("", TABLE, 0),
+    ],
+)
+def test_numbers(text, source, number):
+    assert table(changed("30", text, source)).objective[0] == number
+
+
+def test_a_point_that_could_part_thousands_is_mentioned():
+    assert "'1.125' was read as a decimal point" in table(changed("1.5", "1.125", TABS)).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("maximize", "Cost", {"sense": "minimize"}),
+        ("maximize", "MIN Z", {"sense": "minimize"}),
+        ("flour", "cost", {"constraints": ["cost", "oven"]}),
+        ("flour", "max hours", {"constraints": ["max hours", "oven"]}),
+        ("flour", "oven", {"constraints": ["oven", "oven_2"]}),
+        ("flour", "", {"constraints": ["line 3", "oven"]}),
+        ("flour", '"rye\nflour, fine"', {"constraints": ["rye flour, fine", "oven"]}),
+        ("bread,cakes", "2024,2025", {"variables": ["2024", "2025"]}),
+        ("<=,240", "=>,240", {"rows": [(240, inf), (-inf, 50)]}),
+        ("<=,240", "'=,240", {"rows": [(240, 240), (-inf, 50)]}),
+        ("lower,10,", "Lower bound,-inf,free", {"bounds": [(-inf, inf), (-inf, 12)]}),
+        ("integer,,yes", "binary,no,x", {"bounds": [(10, inf), (0, 1)], "integer": [1]}),
+        ("integer,,yes", "integer,TRUE,0", {"integer": [0]}),
+        ("flour,8,3,<=,240\noven,1,1.5,<=,50\n", "", {"rows": [], "variables": ["bread", "cakes"]}),
+    ],
+)
+def test_meanings(old, new, expected):
+    assert part(table(changed(old, new)), expected) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "words"),
+    [
+        (changed("maximize", "revenue"), 2, "'revenue' is ambiguous"),
+        (changed("maximize,30,50,,\n", ""), 2, "no objective"),
+        (changed("lower", "min"), 5, "a second objective row"),
+        (changed("50,,", "50,,9"), 2, "a limit but no relation"),
+        (changed("1.5", "1,5"), 4, "a comma inside a number"),
+        (changed("30,50", "30,5,50"), 2, "a comma inside a number"),
+        (changed("240", "2,400"), 3, "a comma inside a number"),
+        (changed("1.5", "n/a"), 4, "'n/a' is not a number"),
+        (changed("1.5", "NaN"), 4, "not a number"),
+        (changed("1.5", "1e999"), 4, "finite"),
+        (changed("1.5", "10²"), 4, "not a number"),
+        (changed("1.5", "1 5"), 4, "not a number"),
+        (changed("1.5", "1,500", TABS), 4, "may be 1.5 or 1500"),
+        (changed("1,5", "1.500", SEMICOLONS), 4, "may be 1.5 or 1500"),
+        (changed("<=,240", "<=,"), 3, "limit after <= is missing"),
+        (changed("<=,240", ",240"), 3, "no relation"),
+        (changed("<=,240", "<>,240"), 3, "'<>' stands where one of"),
+        (changed("<=,240", ">=,inf"), 3, "infinite"),
+        (changed("<=,240", "<=,240,>=,1"), 3, "two relations"),
+        (changed("cakes", "bread"), 1, "two variables are called 'bread'"),
+        (changed("cakes", ""), 2, "no variable's name"),
+        (changed("cakes", "Total"), 1, "may be a variable or the sum"),
+        (changed("maximize", ",loaves,boxes,,\nmaximize"), 2, "either this row or line 1"),
+        (changed(LINES[0], ""), 2, "names is missing"),
+        (changed("yes", "maybe"), 7, "neither yes nor no"),
+        (changed(",12", ",-"), 6, "a dash may mean"),
+        (changed("flour", '"flour'), 3, "quotation mark"),
+        (TABLE + "Total,39,54.5,,290\n", 8, "'Total' is ambiguous"),
+        (TABLE + "bread + cakes <= 9\n", 8, "is not read"),
+        ("\n".join(",".join(line.split(",")[::-1]) for line in LINES), 3, "another order"),
+        ("name,age\nAnn,30\n", 1, "no objective and no constraint"),
+        (",,\n", 1, "empty"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
+)
+def test_refusals_name_the_line_and_the_cause(text, line, words):
+    with pytest.raises(ModelError) as caught:
+        table(text)
+    assert words in caught.value.detail
+    assert caught.value.line == line
+
+
+def test_other_formats_are_no_tables_even_when_set_with_tabs():
+    problem = table(TABLE)
+    texts = [dumps(problem, format) for format in ("lp", "mps", "json")]
+    texts += [b"max: 3 x + 2 y;\nc1: 2 x <= 4;\nint x, y;\n", b"min\n x\nst\n c: x - y >= 2\nbounds\n 0 <= x <= 4\n"]
+    for text in texts:
+        assert not is_table(text)
+        assert not is_table(text.replace(b" ", b"\t"))
+
+
+def test_the_example():
+    assert solve(read_table((EXAMPLES / "workshop.csv").read_bytes())).objective == pytest.approx(
+        45 * 40 + 80 * 10 + 30 * 40
+    )
+
+
+SHEET = {
+    "B1": "Bakery",
+    "C3": ["bread", "cakes", None, "limit"],
+    "B4": ["maximize", 30, "50"],
+    "B5": ["flour", 8, 3, "<=", "=20*12"],
+    "B6": ["oven", 1, 1.5, "<=", 50],
+    "B7": ["lower", 10],
+    "B8": ["upper", None, 12],
+    "B9": ["integer", False, True],
+}
+
+
+def test_a_table_on_a_sheet():
+    problem = read_workbook(workbooks.workbook({"A1": "Notes"}, others={"March": SHEET}))
+    assert summary(problem) == summary(table(TABLE))
+    assert problem.name == "March"
+    assert workbooks.refusal(workbooks.workbook(SHEET, others={"March": SHEET})).sheets == ("Plan", "March")
+    error = workbooks.refusal(workbooks.workbook(SHEET | {"D6": "=1/0"}))
+    assert (error.cell, error.detail[:25]) == ("Plan!D6", "'#DIV/0!' is not a number")
+
+
+def test_a_sheet_whose_solver_model_was_not_saved_says_so():
+    assert "no saved Solver model" in workbooks.refusal(workbooks.workbook(workbooks.BAKERY)).detail
+
+
+@pytest.mark.parametrize(
+    ("data", "place"),
+    [
+        ("Cases\n\nname;oven upper;note\nslow;1,5;\n\nfast;;x\n".encode("utf-16"), "line 6: in column 3, "),
+        (
+            workbooks.workbook(
+                {"B1": "Cases", "B3": ["name", "oven upper", "note"], "B4": ["slow", 1.5], "B6": ["fast", None, "x"]}
+            ),
+            "Plan!D6: ",
+        ),
+    ],
+    ids=["text", "workbook"],
+)
+def test_plain_rows(data, place):
+    header, slow, fast = read_rows(data)
+    assert (header.texts, fast.texts) == (["name", "oven upper", "note"], ["fast", "", "x"])
+    assert (slow.number(1), fast.number(1)) == (1.5, None)
+    with pytest.raises(ModelError, match=f"^{place}'x' is not a number"):
+        fast.number(2)
