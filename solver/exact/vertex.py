@@ -41,7 +41,11 @@ class Vertex:
             self.basic += [model.columns + row for row in sorted(uncovered)]
 
     def _resting_place(self, j: int, code: int) -> int:
-        has_lower, has_upper = self.model.lower[j] is not None, self.model.upper[j] is not None
+        """One that rests at zero between its bounds may stay there, so no point needlessly takes a huge bound."""
+        lower, upper = self.model.lower[j], self.model.upper[j]
+        has_lower, has_upper = lower is not None, upper is not None
+        if code == FREE and (lower is None or lower < 0) and (upper is None or upper > 0):
+            return FREE
         return UPPER if has_upper and (code == UPPER or not has_lower) else LOWER if has_lower else FREE
 
     def _solve(self, right: Sequence[mpq]) -> list[mpq]:

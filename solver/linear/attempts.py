@@ -105,6 +105,10 @@ class Attempts:
         self.algorithm, result = answer
         has_basis = result.column_basis is not None
         if result.status in STOPS or (not has_basis and result.status in ("optimal", "imprecise")):
+            if self.scale.penalties is not None and result.duals is not None:
+                # The algorithm saw other penalties. One that is not paid changes only its own reduced cost.
+                model = self.scale.model
+                result.reduced_costs = model.cost - model.matrix.transposed_times(result.duals)
             yield answer
             return
         if self._is_clear(result):

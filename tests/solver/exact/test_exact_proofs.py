@@ -50,6 +50,17 @@ def test_the_status_is_the_exact_one_and_a_change_of_it_is_told():
     assert (solution.status, solution.exact.ray) == ("unbounded", ["1", "1"])
 
 
+def test_huge_bounds_do_not_draw_the_point_to_themselves():
+    solution = proved(Problem([1, 1], [[1, 1]], constraint_lower=1.3, variable_lower=-1e18, variable_upper=1e18))
+    assert sorted(solution.exact.values) == ["0", "13/10"]
+
+
+def test_a_conflict_that_only_exact_numbers_show_is_named():
+    solution = proved(Problem([1, 1], [[1, 1], [1, -1]], constraint_upper=[-1e-17, 1]))
+    assert [entry.index for entry in solution.conflict.constraints] == [0]
+    assert [entry.index for entry in solution.conflict.variables] == [0, 1]
+
+
 def test_crossed_bounds_need_no_vector():
     assert proved(Problem([1], [[1]], variable_lower=2, variable_upper=1)).status == "infeasible"
 

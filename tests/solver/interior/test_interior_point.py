@@ -215,6 +215,15 @@ def test_a_factor_beyond_memory_is_refused_before_it_is_allocated(monkeypatch):
         interior_point(Problem(np.ones(12000), matrix, constraint_lower=np.ones(4000))).solve()
 
 
+def test_a_penalty_that_is_not_paid_needs_no_simplex():
+    problem = Problem(
+        [1.0, 2.0, 3.0, 1e12], [[1.0, 1.0, 2.0, 1.0], [1.0, -1.0, 1.0, 0.0]], constraint_lower=[2.0, -1.0]
+    )
+    solution = solver.solve(problem, Options(algorithm="interior-point", crossover=False, presolve=False))
+    assert (solution.status, solution.algorithm, solution.warnings) == ("optimal", "interior-point", [])
+    assert solution.reduced_costs[3] == pytest.approx(1e12)
+
+
 def test_a_hand_over_to_simplex_is_not_hidden():
     problem = Problem([-1.0, -1.0], [[1.0, -1.0]], constraint_upper=[1.0])
     solution = solver.solve(problem, Options(algorithm="interior-point", presolve=False))
