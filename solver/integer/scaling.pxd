@@ -12,7 +12,7 @@ cdef class Units:
     cdef readonly SparseMatrix matrix, by_rows
     cdef signed char[::1] fixed
     cdef readonly double[::1] column, row
-    cdef double[::1] side
+    cdef double[::1] right_side
     cdef public double[::1] bound
     cdef int[::1] queue
     cdef int head, tail

@@ -32,7 +32,7 @@ class Units:
         self.fixed = fixed
         self.column = np.where(fixed, 0.0, inf)
         self.row = np.full(model.rows, inf)
-        self.side = np.log2(_smallest_size(model.row_lower, model.row_upper))
+        self.right_side = np.log2(_smallest_size(model.row_lower, model.row_upper))
         self.bound = np.log2(_smallest_size(model.column_lower, model.column_upper))
         self.queue = np.empty(model.rows + model.columns, np.int32)
         self.head = 0
@@ -85,8 +85,8 @@ class Units:
                 self.tail += 1
 
     def _row_unit(self, row: int) -> float:
-        total = self.side[row] if self.side[row] < inf else 0.0
-        count = 1 if self.side[row] < inf else 0
+        total = self.right_side[row] if self.right_side[row] < inf else 0.0
+        count = 1 if self.right_side[row] < inf else 0
         for entry in range(self.by_rows.start[row], self.by_rows.start[row + 1]):
             unit = self.column[self.by_rows.index[entry]]
             if unit < inf:
@@ -115,7 +115,7 @@ class Units:
             least = min(least, size)
             most = max(most, size)
         if least == inf:
-            return -floor(self.side[row]) if self.side[row] < inf else 0.0
+            return -floor(self.right_side[row]) if self.right_side[row] < inf else 0.0
         return -floor(max(0.5 * (least + most), most - LARGEST_ENTRY) + 0.5)
 
 

@@ -23,7 +23,7 @@ cdef class Jump:
     cdef int best_column
     cdef double best_value, best_gain
 
-    @cython.locals(value=double)
+    @cython.locals(value=double, place=long, longer=long)
     cpdef bint search(self, double[::1] start, long long patience) except -1 nogil
     cdef double _clamp(self, int column, double value) noexcept nogil
     @cython.locals(needed=double, offset=long, change=double)

@@ -34,7 +34,7 @@ cdef class Learning:
     cdef int _analyse(self, int failure) except? -9 nogil
     cdef int _level_start(self, int place) noexcept nogil
     cdef bint _has_company(self, int place, int level) noexcept nogil
-    @cython.locals(implied=double)
+    @cython.locals(implied=long)
     cdef bint _explain(self, int reason, int place) noexcept nogil
     @cython.locals(magnitude=double)
     cdef bint _explain_row(self, int row, int place, int implied) noexcept nogil
