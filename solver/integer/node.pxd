@@ -22,12 +22,12 @@ cdef class Node:
     cdef readonly Domain domain
     cdef readonly Clock clock
     cdef readonly int columns, count
-    cdef Learning learning
+    cdef readonly Learning learning
     cdef readonly Bases bases
     cdef int[::1] fractional, locks
     cdef readonly double[::1] level
     cdef double[::1] root_price, root_reach
-    cdef readonly double cutoff
+    cdef public double cutoff
 
     @cython.locals(side=long)
     cdef void _count_locks(self, State state, SparseMatrix matrix) noexcept nogil

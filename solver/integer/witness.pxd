@@ -6,7 +6,7 @@ cdef double inf, SLACK
 @cython.final
 cdef class Witness:
     cdef readonly double[::1] point
-    cdef public double objective
+    cdef readonly double objective
     cdef public bint active
 
     cpdef void hold(self, double[::1] point, double objective) except *

@@ -20,7 +20,7 @@ cdef class ZeroHalf(Separator):
     cdef readonly MixedIntegerRounding rounding
     cdef unsigned long long[::1] bits
     cdef int[::1] odd, row_of, order, place, ranked
-    cdef signed char[::1] used
+    cdef readonly signed char[::1] used
     cdef readonly double[::1] cost
     cdef double[::1] key
     cdef readonly int lines

@@ -10,7 +10,8 @@ cdef int SOLVED, MOST_FAILURES, MOST_PIVOTS
 cdef class Neighbourhood:
     cdef readonly Node node
     cdef readonly Domain domain
-    cdef int depth, failures
+    cdef readonly int depth
+    cdef int failures
 
     cpdef double fixed_share(self) noexcept nogil
     cpdef bint confine(self, int[::1] columns, double[::1] lower, double[::1] upper, double share) except -1 nogil

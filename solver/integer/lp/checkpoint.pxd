@@ -12,7 +12,8 @@ cdef class Checkpoint:
     cdef int updates, free_nonbasic
     cdef long long builds
     cdef double update_work, dual_objective
-    cdef public double objective, bound
+    cdef readonly double objective
+    cdef public double bound
 
     cdef int save(self, State state) except? -9 nogil
     cdef int put_back(self, State state) except? -9 nogil

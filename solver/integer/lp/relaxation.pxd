@@ -18,7 +18,7 @@ cdef class Relaxation:
     cdef readonly Clock clock
     cdef readonly object monitor, model
     cdef readonly int columns, permanent
-    cdef readonly double constant
+    cdef readonly double constant, objective
     cdef readonly int[::1] integers, age
     cdef object simplex
     cdef readonly State state
@@ -28,7 +28,7 @@ cdef class Relaxation:
     cdef int[::1] label
     cdef int labels
     cdef double proof_limit
-    cdef public double objective, bound
+    cdef public double bound
     cdef public long long iterations
     cdef long long counted
     cdef bint perturbed, stale, tentative

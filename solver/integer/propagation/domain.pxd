@@ -15,17 +15,17 @@ cdef int DECIDED, LEARNED_ROWS, LEARNED_CLAUSES, LEARNED_ENTRIES
 @cython.final
 cdef class Domain:
     cdef readonly Clock clock
-    cdef readonly int columns, root_changes
+    cdef readonly int columns, now, root_changes
     cdef readonly signed char[::1] integer
     cdef public double[::1] bound
     cdef readonly double[::1] root
     cdef readonly Witness witness
     cdef readonly Rows rows
     cdef Clauses clauses
-    cdef Trail trail
+    cdef readonly Trail trail
     cdef int[::1] queue
     cdef signed char[::1] queued
-    cdef int head, tail, watched, new_rows, new_clauses, failure, now
+    cdef int head, tail, watched, new_rows, new_clauses, failure
     cdef readonly bint empty
     cdef bint unsettled
 

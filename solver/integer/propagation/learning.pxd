@@ -12,7 +12,7 @@ cdef int DECIDED, LONGEST_CLAUSE, LONGEST_PROOF, MEMORY
 @cython.final
 cdef class Learning:
     cdef readonly Domain domain
-    cdef Trail trail
+    cdef readonly Trail trail
     cdef readonly Rows rows
     cdef bint enabled
     cdef double[::1] activity, gain

@@ -12,7 +12,7 @@ cdef int MOST_IMPLICATIONS
 @cython.final
 cdef class Probing:
     cdef readonly Domain domain
-    cdef Trail trail
+    cdef readonly Trail trail
     cdef readonly Cliques cliques
     cdef readonly VariableBounds variable_bounds
     cdef readonly int[::1] leader

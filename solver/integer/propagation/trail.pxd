@@ -3,8 +3,8 @@ cimport cython
 
 @cython.final
 cdef class Trail:
-    cdef readonly int count
-    cdef int depth, capacity
+    cdef readonly int count, depth
+    cdef int capacity
     cdef int[::1] latest, side, reason, previous, level_start
     cdef double[::1] before, after
 

@@ -10,11 +10,10 @@ cdef int MOST_ENTRIES, MOST_GENERATORS, TRIES
 @cython.final
 cdef class Generators:
     cdef readonly Partition partition
-    cdef SparseMatrix graph
+    cdef readonly SparseMatrix graph
     cdef readonly Clock clock
-    cdef readonly int columns, count
+    cdef readonly int columns, count, depth
     cdef readonly int[::1] start, source, target, leader
-    cdef int depth
     cdef public int[::1] chosen
     cdef int[::1] cell_at, splits_at, trace_at, leaf, image, rivals, refused
     cdef double[::1] edge

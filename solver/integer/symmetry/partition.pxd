@@ -7,7 +7,7 @@ from halfspace.solver.linalg.matrix cimport SparseMatrix
 
 @cython.final
 cdef class Partition:
-    cdef SparseMatrix graph
+    cdef readonly SparseMatrix graph
     cdef readonly Clock clock
     cdef int[::1] vertex, place, cell, end, touched, cells, scratch, queue
     cdef double[::1] key, cell_key

@@ -22,9 +22,9 @@ cdef class Branching:
     cdef Checkpoint checkpoint
     cdef double[::1] key
     cdef double reliable, up_bound, down_bound, trial_bound, trial_gain
-    cdef readonly int column
-    cdef int denied, pivots
-    cdef long long trial_work
+    cdef readonly int column, pivots
+    cdef int denied
+    cdef readonly long long trial_work
 
     @cython.locals(reliable=double)
     cpdef int choose(self, long long search_work, double mean_pivots) except? -9 nogil

@@ -8,9 +8,12 @@ cdef int FIRST_CAPACITY
 
 @cython.final
 cdef class Frontier:
-    cdef int capacity, used, free
-    cdef int[::1] parent, side, holders, depth
-    cdef signed char[::1] branched, is_open
+    cdef int capacity, free
+    cdef readonly int used
+    cdef readonly int[::1] parent, depth
+    cdef int[::1] side, holders
+    cdef signed char[::1] branched
+    cdef readonly signed char[::1] is_open
     cdef readonly double[::1] value
     cdef public double[::1] bound
     cdef double[::1] before, distance, ticket

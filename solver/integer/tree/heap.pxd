@@ -4,7 +4,8 @@ cimport cython
 @cython.final
 cdef class Heap:
     cdef readonly int count
-    cdef int[::1] item, place
+    cdef readonly int[::1] item
+    cdef int[::1] place
     cdef double[::1] key
 
     cdef int enlarge(self, int capacity) except? -9

@@ -7,7 +7,7 @@ cdef double CONFLICT_WEIGHT, FAILURE_WEIGHT, INFERENCE_WEIGHT, LEAST
 
 @cython.final
 cdef class Pseudocosts:
-    cdef Learning learning
+    cdef readonly Learning learning
     cdef readonly int sides
     cdef readonly double[::1] gains, samples
     cdef double[::1] inferences, failures, trials

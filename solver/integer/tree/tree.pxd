@@ -30,11 +30,12 @@ cdef class Tree:
     cdef readonly Branching branching
     cdef readonly Frontier frontier
     cdef int[::1] path, route, siblings
-    cdef int waiting, depth, current
+    cdef int waiting
+    cdef readonly int depth, current
     cdef public double bound
-    cdef long long plunges, pivots, own_work
+    cdef readonly long long plunges, pivots, own_work
     cdef public bint depth_first
-    cdef bint jumped
+    cdef readonly bint jumped
     cdef public double[::1] guide
 
     cpdef double lower_bound(self) noexcept nogil
