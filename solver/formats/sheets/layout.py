@@ -120,7 +120,7 @@ class Layout:
             self.warnings.append(f"{rows[start].place} was taken for units or remarks, and skipped")
             start += 1
         for row in rows[: full[-1]]:
-            if sum(map(is_number, self._inner(row).values())) > 1:
+            if any(map(is_number, self._inner(row).values())):
                 self.warnings.append(f"{row.place} has numbers, but stands above the variables' names and was skipped")
         if not has_relations:
             named = [column for column in header.cells if not _LIMIT.fullmatch(header.text(column))]

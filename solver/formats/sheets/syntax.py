@@ -213,6 +213,8 @@ def _leaf(token: re.Match[str]) -> Node:
     if token["text"] is not None:
         return Literal(token["text"].replace('""', '"'))
     sheet = token["sheet"]
+    if sheet == "[0]" and token["name"]:  # this workbook itself, whose names have no sheet
+        return Name("", token["name"].lower())
     if sheet is not None:
         if "[" in sheet:
             return External()

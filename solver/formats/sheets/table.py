@@ -76,6 +76,8 @@ class _Table:
             found = quote(row.text(layout.relation))
             wanted = "nothing belongs" if kind or _sense_of(label) else "one of <=, >= and = belongs"
             raise row.error(layout.relation, f"{found} stands where {wanted}{layout.shift_hint}")
+        if kind is None and is_number(label):
+            raise row.error(layout.label, f"the row starts with {quote(label)} and has no relation; {_OBJECTIVE}")
         if kind is None and _sense_of(label) is None:
             raise row.error(
                 layout.label,

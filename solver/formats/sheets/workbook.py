@@ -4,6 +4,7 @@
 cells. So its parsers are called one by one. Macros, links and styles are never opened.
 """
 
+import posixpath
 from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +16,6 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from xml.parsers.expat import ExpatError
 
-from openpyxl.packaging.relationship import get_dependents, get_rels_path
 from openpyxl.reader.strings import read_string_table
 from openpyxl.utils.cell import range_boundaries
 from openpyxl.utils.datetime import to_excel
@@ -172,12 +172,14 @@ class Workbook:
 
     def _links_of(self, part: str) -> dict[str, tuple[str, str]]:
         """Return the kind and the target of each link to another part of this file."""
-        path = get_rels_path(part)  # type: ignore[no-untyped-call]
-        if path not in self._archive:
-            return {}
-        links = get_dependents(self._archive, path)  # type: ignore[arg-type]
-        inner = (link for link in links if link.TargetMode != "External")
-        return {link.Id or "": (link.Type.rpartition("/")[2], link.Target) for link in inner}
+        folder, name = posixpath.split(part)
+        path = posixpath.join(folder, "_rels", f"{name}.rels")
+        links = {}
+        for link in fromstring(self._archive.read(path)) if path in self._archive else ():
+            if link.get("TargetMode") != "External":
+                target = posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/")
+                links[link.attrib["Id"]] = link.attrib["Type"].rpartition("/")[2], target
+        return links
 
     @cached_property
     def _strings(self) -> list[str]:

@@ -31,7 +31,11 @@ def multiply(context: Context, one: Scalar, other: Scalar) -> Number:
 
 
 def divide(context: Context, one: Scalar, other: Scalar) -> Number:
-    dividend, divisor = as_number(one), as_float(context.simplified(as_number(other)))
+    dividend, divisor = as_number(one), context.simplified(as_number(other))
+    if isinstance(divisor, Linear):
+        raise NonlinearError(
+            "a division (/) by decision cells is not linear; to limit a ratio, multiply its limit by the divisor"
+        )
     if not divisor:
         raise ExcelError("#DIV/0!")
     return context.times(1 / divisor, dividend) if isinstance(dividend, Linear) else finite(dividend / divisor)

@@ -1,11 +1,13 @@
 """Formulas as linear terms. The decision cells are A1:A3, and the formula under test is in H2."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from halfspace.solver.formats.sheets import read_workbook
+from halfspace.solver.formats.sheets.functions import FUNCTIONS
 from tests.solver.formats.sheets.workbooks import packed, parts_of, refusal, replaced, solver, workbook
 
 CELLS = {
@@ -104,6 +106,7 @@ LINEAR = {
 ONLY_IN_EXCEL = {
     "=Plans[[#This Row],[Made '[t']]]*3": [3, 0, 0, 0],
     "=SUM('It''s Data:Last'!A1:A2)": [1, 0, 2, 10],
+    "=[0]!rate*A1": [9, 0, 0, 0],
     "=SUM(Plans)": [1, 1, 0, 11],
     '=_xlfn.XLOOKUP("york",C1:C3,A1:A3)+_xlfn.XLOOKUP("hull",C1:C3,A1:A3,A3)': [0, 1, 1, 0],
     "=_xlfn.LET(_xlpm.x,A1+1,_xlpm.y,2,_xlpm.x*_xlpm.y)": [2, 0, 0, 2],
@@ -255,3 +258,9 @@ def test_subtotals_and_hidden_rows():
 def test_a_what_if_table_is_not_taken_for_constants():
     data = replaced(model("=G2", {"G1": "=marker", "G2": 5}), b"<f>marker</f>", b'<f t="dataTable" ref="G1:G2"/>')
     assert "data table" in refusal(data).detail
+
+
+def test_the_manual_lists_every_function():
+    manual = (Path(__file__).parents[4] / "docs" / "spreadsheets.md").read_text()
+    spelled_otherwise = {"ANCHORARRAY", "SINGLE"}
+    assert set(re.findall(r"`([A-Z][A-Z0-9.]*)`", manual)) == {*FUNCTIONS, "LET"} - spelled_otherwise

@@ -139,6 +139,7 @@ def test_meanings(old, new, expected):
     [
         (changed("maximize", "revenue"), 2, "'revenue' is ambiguous"),
         (changed("maximize,30,50,,\n", ""), 2, "no objective"),
+        (",x,y\n3,5\n1,2,3,<=,4\n", 2, "starts with '3'"),
         (changed("lower", "min"), 5, "a second objective row"),
         (changed("50,,", "50,,9"), 2, "a limit but no relation"),
         (changed("1.5", "1,5"), 4, "a comma inside a number"),
