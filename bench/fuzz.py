@@ -1,6 +1,6 @@
 """Feed a reader damaged models, and stop at the first that it mishandles.
 
-    python -m bench.fuzz [mps] [lp] [json] [--seconds 30] [--seed 0]
+    python -m bench.fuzz [mps] [lp] [json] [typed] [lp_solve] [--seconds 30] [--seed 0]
 
 Run it on the build with bounds checks (HALFSPACE_CHECKED=1). An input must either be refused with a line, or give a
 problem that survives each writer. JSON must also mean what it means to Python's own parser. An input that earns a new
@@ -25,6 +25,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 
@@ -35,7 +36,19 @@ from halfspace.solver.formats.detection import Format
 HANG_SECONDS = 120
 LIMITS = (Limits(decompressed_bytes=2**20, dimension=10_000, nonzeros=10_000), Limits(2000, 3, 4, 3))
 
-SEEDS: dict[Format, list[str]] = {
+SEEDS: dict[str, list[str]] = {
+    "typed": [
+        "Plan for March\nLet x = tables\nMaximize profit Z = $3x + 2.5y + x₁.\nsubject to:\n 1. 2(x + y)/3 ≤ 8*60 (oak)\n"
+        " 2. x >= 20% of (x + y) # mix\n pine wood: ½x + x1 <= 1,000.5 hours\n x ≥ 0, y ≥ 0; Z <= 10^3\n"
+        " 0 <= x,y <= 4 and integer\n x_j ∈ {0, 1} for all j\n y unrestricted in sign\n",
+        "min\n 2 plant-a + a/b + x(1,2) + x1 + x3\nst\n plant-a + a/b + x(1, 2) >= 4,5 (1)\n x1/2 <= x3 <= a/b (2)\n"
+        " x1, ..., x3 ∈ [-1, 4]\nBounds:\n all variables <= 9\nInteger\n x1\nEnd\nGIN x3\nSUB x1 3\n",
+        "\\begin{align}\n\\max \\quad & 3x_{1} + \\frac{1}{2} y \\\\\n\\text{s.t.} & x_{1} + y \\leq 4\n\\end{align}\n",
+    ],
+    "lp_solve": [
+        "/* plan */\nmax: 3x + 2y - 4z + 1;\nc1: 3x + 2y >= 2z;\nc1: <= 9; // a side\n-5 <= x <= 1e30;\n-2y >= -8;\n"
+        "2 <= x\n + y <= 6;\nint x, y;\nbin z;\nfree w;\n",
+    ],
     "mps": [
         "*SENSE:Maximize\nNAME p\nOBJNAME\n o\nROWS\n N n\n N o\n L a $ note\n G b\n E c\nCOLUMNS\n x o 1 a 2\n"
         " x b 1D1\n M 'MARKER' 'INTORG'\n y o -1 c .5\n M 'MARKER' 'INTEND'\n z a 1 n 3\nRHS\n r o 2 a 4\n c 1\n"
@@ -52,10 +65,11 @@ SEEDS: dict[Format, list[str]] = {
     ],
     "json": [
         '{"problem": {"form": "named", "sense": "maximize", "variables": [{"name": "x", "cost": 3, "lower": null}, '
-        '{"name": "\\u00e9\\ud83d\\ude00", "upper": "inf"}], "constraints": [{"name": "a", "terms": {"x": 1}, '
+        '{"name": "\\u00e9\\ud83d\\ude00", "upper": "inf", "integer": true}], "constraints": [{"name": "a", "terms": {"x": 1}, '
         '"upper": 4}, {"terms": {"x": 3, "é😀": 2e0}, "lower": -Infinity}]}, "options": {"presolve": true}}',
-        '{"c": [-3, -5], "A_ub": [[1, 0], [3, 2]], "b_ub": [4, 18], "A_eq": null, "bounds": [[0, null], [0, 6]]}',
-        '{"f": [1, 2], "A": [1, 0], "b": 4, "Aeq": [[1, 1]], "beq": [[2]], "lb": [0, 0], "ub": []}',
+        '{"c": [-3, -5], "A_ub": [[1, 0], [3, 2]], "b_ub": [4, 18], "A_eq": null, "bounds": [[0, null], [0, 6]], '
+        '"integrality": [0, 1]}',
+        '{"f": [1, 2], "A": [1, 0], "b": 4, "Aeq": [[1, 1]], "beq": [[2]], "lb": [0, 0], "ub": [], "intcon": 2}',
         '{"objective": [3, 5], "matrix": {"format": "coordinate", "row": [1, 2, 2], "column": [1, 1, 2], '
         '"value": [1, 3, 2], "index_base": 1}, "constraint_upper": [4, 18], "variable_names": ["x", "y"]}',
         '{"objective": [3, 5], "matrix": {"format": "csr", "start": [0, 1, 3], "index": [0, 0, 1], "value": [1,3,2]}}',
@@ -65,6 +79,8 @@ SEEDS: dict[Format, list[str]] = {
 NUMBERS = "0 -0 1 -1 2 3 0.1 1e20 -1e20 9.9e19 -9.9e19 1e308 -1e308 1e999 5e-324 1e-999 2147483647 4294967296 null"
 MARKS = '. e E+ $ * \\ : ; < = > -> + - [ ] ( ) { } [] {} [[]] , " "" \\u \\ud800 é ≤ \u2212 \ufeff'
 KEYWORDS = "inf -inf Infinity NaN 1,5 true RANGES QUADOBJ ENDATA FR FX LO PL LI SC N free end st bounds bin sos max"
+MARKS += " / % ^ ² ½ # ! // /* */ ... ∈ € _ ' | & \u2044 \u0663"
+KEYWORDS += " int integer binary and or of is all x_j hours 1,000 s.t. min max: where in"
 UNWIELDY = [*"\n\r\t \u00a0\0", "9" * 900, "x" * 5000, "[" * 300]
 WORDS = [word.encode() for word in [*NUMBERS.split(), *MARKS.split(" "), *KEYWORDS.split(), *UNWIELDY]]
 TOKEN = re.compile(rb'"[^"]*"|[\w.+-]+|\s+|.', re.DOTALL)
@@ -132,7 +148,7 @@ def wrap(data: bytes, rng: random.Random) -> bytes:
 def numbers_of(problem: Problem) -> list[object]:
     matrix = problem.matrix
     arrays = [problem.objective, problem.variable_lower, problem.variable_upper, matrix.indptr, matrix.indices]
-    arrays += [matrix.data, problem.constraint_lower, problem.constraint_upper]
+    arrays += [matrix.data, problem.constraint_lower, problem.constraint_upper, problem.variable_integer]
     return [problem.sense, problem.objective_constant, *(np.asarray(array).tolist() for array in arrays)]
 
 
@@ -142,7 +158,7 @@ def examine(data: bytes, rng: random.Random) -> str:
     if data.startswith(b"{"):
         _compare_with_python(data, limits)
     try:
-        problem = read(data, relax_integrality=rng.random() < 0.8, limits=limits)
+        problem = read(data, relax_integrality=rng.random() < 0.2, limits=limits)
     except ModelError as error:
         assert error.line is not None and error.line >= 1, "a refusal has no line"
         assert len(error.detail.encode()) < 10_000, "a refusal echoes its input"
@@ -176,11 +192,11 @@ def _kind(message: str) -> str:
     return re.sub(r"""\B(['"])(?:\\.|.)*?\1|[\d,.e+-]+""", "", message)[:60]
 
 
-def outcomes(format: Format, seed: int, keep: Path, samples: list[bytes]) -> Iterator[str]:
+def outcomes(format: str, seed: int, keep: Path, samples: list[bytes]) -> Iterator[str]:
     """Yield the outcome of one new input after another. The same seed and samples give the same inputs."""
     rng = random.Random(seed)
     valid = [text.encode() for text in SEEDS[format]]
-    valid += [dumps(read(data, relax_integrality=True), format) for data in valid]
+    valid += [dumps(read(data), written) for data in valid for written in get_args(Format) if written == format]
     pool = valid + samples
     seen = set()
     with keep.open("wb", buffering=0) as kept:
@@ -209,9 +225,10 @@ def main() -> None:
     faulthandler.enable()
     corpus = os.environ.get("HALFSPACE_CORPUS")
     print(f"The present input is kept in {arguments.keep}")
-    print(f"{'reader':8}{'seconds':>9}{'of CPU':>8}{'inputs':>11}{'accepted':>10}{'outcomes':>10}", flush=True)
+    print(f"{'reader':9}{'seconds':>9}{'of CPU':>8}{'inputs':>11}{'accepted':>10}{'outcomes':>10}", flush=True)
     for format in arguments.formats:
-        paths = sorted(Path(corpus).glob(f"[fc]*/*.{format}")) if corpus else []
+        pattern = "typed/*.lp" if format == "typed" else f"[fc]*/*.{format}"
+        paths = sorted(Path(corpus).glob(pattern)) if corpus else []
         samples = [path.read_bytes() for path in paths if path.stat().st_size < 3000]
         started, cpu = time.monotonic(), time.process_time()
         kinds: Counter[str] = Counter()
@@ -223,7 +240,7 @@ def main() -> None:
                 break
         accepted = sum(number for kind, number in kinds.items() if kind.startswith("read "))
         times = f"{time.monotonic() - started:9.0f}{time.process_time() - cpu:8.0f}"
-        print(f"{format:8}{times}{kinds.total():11,}{accepted:10,}{len(kinds):10,}", flush=True)
+        print(f"{format:9}{times}{kinds.total():11,}{accepted:10,}{len(kinds):10,}", flush=True)
     arguments.keep.unlink()
 
 

@@ -5,14 +5,14 @@
     expression = {signs [number ["*"]] [name]}
 
 Names may hold most punctuation, so algebra that the format lacks, such as 2(x + y), could pass for odd names. A name
-is therefore examined when it is first seen.
+is therefore examined when it is first seen. `typed.routing` decides which texts come here.
 """
 
 import re
 
 cimport cython
 from libc.math cimport INFINITY, isfinite
-from libc.string cimport memcmp
+from libc.string cimport memcmp, strchr
 
 from halfspace.solver.formats.draft cimport BINARY, HAS_LOWER, widened
 from halfspace.solver.formats.lp_tokens cimport (
@@ -33,8 +33,11 @@ PROBLEM_NAME = re.compile(rb"^\\\*? ?Problem(?: name)?: *(.*?)(?: *\*\\)? *$", r
 HEADINGS = ("Subject To", "Bounds", "Generals", "Binaries", "End")
 
 
-def read_lp(bytes text, bint relax_integrality, limits):
-    return LpReader(text, relax_integrality, limits).read()
+def read_lp(bytes text, bint relax_integrality, limits, style, *, bint hyphens, bint doubts):
+    """`hyphens` joins the parts of `plant-a`, and `doubts` warns of names that resemble algebra."""
+    cdef LpReader reader = LpReader(text, relax_integrality, limits)
+    reader.hyphens, reader.doubts, reader.omits_lower_bounds = hyphens, doubts, style.omits_lower_bounds
+    return reader.read()
 
 
 @cython.final
@@ -43,6 +46,7 @@ cdef class LpReader(Tokens):
     cdef Py_ssize_t previous_row_start
     cdef double row_constant
     cdef Span limit_span
+    cdef bint doubts, omits_lower_bounds
 
     def read(self):
         self.labels = NameTable()
@@ -177,7 +181,7 @@ cdef class LpReader(Tokens):
 
     cdef int variable(self, Span name) except -1 nogil:
         cdef int known = self.column_names.count, column = self.column_named(name)
-        cdef Py_ssize_t place, unclosed = 0, slash = 0
+        cdef Py_ssize_t place, unclosed = 0, slash = 0, hyphen = 0
         cdef unsigned char letter, last = self.text[name.end - 1]
         if column < known:
             return column
@@ -186,18 +190,26 @@ cdef class LpReader(Tokens):
             unclosed += (letter == c'(' or letter == c'[') - (letter == c')' or letter == c']')
             if letter == c'/':
                 slash = place
+            elif letter == c'-' and not unclosed:
+                hyphen = place
         if unclosed:
             self.refuse(name, "{} has an unmatched bracket: multiply out, and keep signs and spaces out of names")
         if self.starts_with_numeral(name.start):
             self.refuse(name, "{} starts with a typeset number; write it with the digits 0 to 9")
         if last == c',' or self.text[name.start] == c',':
             self.refuse(name, "{} has a stray comma: give each row and each bound a line of its own")
-        if slash and self.scan_number(slash + 1, False) == name.end:
+        if self.section == BOUNDS:
+            self.warn(name, "{} appears only among the bounds; check its spelling")
+        elif not self.doubts:
+            pass
+        elif hyphen:
+            self.warn(name, "{} is read as a name, not as a subtraction")
+        elif last == c'.' or strchr("($%#", self.text[name.start]):
+            self.warn(name, "{} is read as a name, with its punctuation")
+        elif slash and self.scan_number(slash + 1, False) == name.end:
             self.warn(name, "{} is read as a name, not as a division")
         elif (last == 0xB2 or last == 0xB3) and self.text[name.end - 2] == 0xC2:
             self.warn(name, "{} is read as a name, not as a power")
-        elif self.section == BOUNDS:
-            self.warn(name, "{} appears only among the bounds; check its spelling")
         return column
 
     cdef bint starts_with_numeral(self, Py_ssize_t place) noexcept nogil:
@@ -371,6 +383,14 @@ cdef class LpReader(Tokens):
             if self.columns[column].flags & BINARY:
                 self.columns[column].lower = max(self.columns[column].lower, 0.0)
                 self.columns[column].upper = min(self.columns[column].upper, 1.0)
+            elif self.omits_lower_bounds and self.columns[column].upper_place:
+                if not self.columns[column].flags & HAS_LOWER:
+                    self.columns[column].lower = -INFINITY
+                    self.columns[column].flags |= HAS_LOWER
+                    self.warn(
+                        self.name_at(self.columns[column].upper_place),
+                        "{} has no lower bound, since OR-Tools writes out a 0",
+                    )
             if self.columns[column].upper < 0 and not self.columns[column].flags & HAS_LOWER:
                 self.warn(
                     self.name_at(self.columns[column].upper_place),

@@ -39,6 +39,7 @@ cdef struct Token:
 cdef class Tokens(Draft):
     cdef Token token, previous
     cdef Section section
+    cdef bint hyphens  # whether one inside a word is part of the name
 
     cdef int advance(self) except -1 nogil
     cdef Py_ssize_t blanks(self, Py_ssize_t place) noexcept nogil
@@ -47,7 +48,6 @@ cdef class Tokens(Draft):
     cdef bint take_keyword(self, Span word) noexcept nogil
     cdef int take_number(self, Py_ssize_t start) except -1 nogil
     cdef int take_symbol(self, Py_ssize_t start) except -1 nogil
-    cdef int refuse_lp_solve(self, Py_ssize_t place) except -1 nogil
 
 
 cdef inline bint is_comparison(Kind kind) noexcept nogil:

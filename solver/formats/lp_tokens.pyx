@@ -4,8 +4,6 @@ from libc.string cimport strchr
 
 from halfspace.solver.formats.scanner cimport is_blank, is_digit
 
-from halfspace.solver.formats.detection import LP_SOLVE
-
 cdef bint[256] IN_NAME
 IN_NAME[:] = [code > 127 or (32 < code < 127 and chr(code) not in "+-*^<>=:\\") for code in range(256)]
 
@@ -29,7 +27,7 @@ cdef class Tokens(Draft):
             self.token = Token(END_OF_TEXT, Span(place, place), place, 0.0, NO_SECTION, True)
             return 0
         if letter == c';' or (letter == c'/' and (self.text[place + 1] == c'*' or self.text[place + 1] == c'/')):
-            self.refuse_lp_solve(place)
+            self.refuse(Span(place, place + 1), "the character {} is out of place")
         if letter == c'[' or not IN_NAME[letter]:
             return self.take_symbol(place)
         if (self.token.starts_line or self.previous.kind == KEYWORD) and self.take_label(place):
@@ -42,7 +40,7 @@ cdef class Tokens(Draft):
         self.token.kind = NAME
         self.token.after = self.token.span.end
         if self.text[self.token.after - 1] == c';':
-            self.refuse_lp_solve(place)
+            self.refuse(self.token.span, "the semicolon in {} is out of place")
         if self.text[self.token.after - 1] == c'!' and self.text[self.token.after] == c'=':
             return self.take_symbol(self.token.after - 1)
         place = self.blanks(self.token.after)
@@ -58,9 +56,12 @@ cdef class Tokens(Draft):
 
     cdef Span name_at(self, Py_ssize_t place) noexcept nogil:
         cdef Py_ssize_t end = place
-        while IN_NAME[self.text[end]]:
+        while True:
+            while IN_NAME[self.text[end]]:
+                end += 1
+            if not (self.text[end] == c'-' and self.hyphens and end > place and IN_NAME[self.text[end + 1]]):
+                return Span(place, end)
             end += 1
-        return Span(place, end)
 
     cdef bint take_label(self, Py_ssize_t start) noexcept nogil:
         """Where a row may start, whatever stands before a colon is a label, even with a digit first or a hyphen."""
@@ -93,7 +94,9 @@ cdef class Tokens(Draft):
         elif self.spells(word, "subject such") and self.spells(second, "to that"):
             opens, word.end = CONSTRAINTS, second.end
             after = self.blanks(word.end) + 1 if self.text[self.blanks(word.end)] == c':' else word.end
-        elif self.spells(word, "lazy user general") and self.spells(second, "constraints cuts"):
+        elif self.spells(word, "lazy") and self.spells(second, "constraints"):
+            opens, word.end, after = CONSTRAINTS, second.end, second.end
+        elif self.spells(word, "user general") and self.spells(second, "constraints cuts"):
             opens, word.end = UNSUPPORTED, second.end
         elif self.previous.kind == SIGN or self.previous.kind == TIMES:
             return False
@@ -110,7 +113,7 @@ cdef class Tokens(Draft):
             opens = GENERALS
         elif self.spells(word, "bin binary binaries"):
             opens = BINARIES
-        elif self.spells(word, "semi semis"):
+        elif self.spells(word, "semi semis semi-continuous"):
             opens = SEMI_CONTINUOUS
         elif self.spells(word, "sos sos1 sos2 pwl pwlobj"):
             opens = UNSUPPORTED
@@ -159,7 +162,3 @@ cdef class Tokens(Draft):
             self.refuse(span, "the character {} is out of place")
         self.token.span, self.token.after = span, span.end
         return 0
-
-    cdef int refuse_lp_solve(self, Py_ssize_t place) except -1 nogil:
-        with gil:
-            raise self.error(place, "a semicolon or a comment in slashes: " + LP_SOLVE)

@@ -28,6 +28,7 @@ def lp_lines(problem: Problem) -> Iterator[str]:
     objective, *added = distinct_names(["objective", *(f"{names[row]}_upper" for row in ranged)], "", names)
     second_row = dict(zip(ranged, added, strict=True))
 
+    yield "\\ Written by Halfspace\n"
     if problem.name:
         yield f"\\ Problem name: {plain_characters(problem.name)[:200]}\n"
     yield "Maximize\n" if problem.sense == "maximize" else "Minimize\n"

@@ -1,18 +1,26 @@
 """Bytes in, a problem out: decompress, decode, recognise the format, and hand over to its reader."""
 
 import os
+import re
 from pathlib import Path
 
+from halfspace.solver.errors import LimitError, ModelError
 from halfspace.solver.formats.compression import decompress, too_long
 from halfspace.solver.formats.detection import dedent_mps, detect
 from halfspace.solver.formats.json_reader import read_json
 from halfspace.solver.formats.limits import DEFAULT_LIMITS, Limits
-from halfspace.solver.formats.lp_reader import read_lp
 from halfspace.solver.formats.magnitudes import magnitude_warnings
 from halfspace.solver.formats.mps_reader import read_mps
 from halfspace.solver.formats.relaxing import relaxed
 from halfspace.solver.formats.text import plain_operators, plain_signs, plain_text, to_utf8, without_fence
+from halfspace.solver.formats.typed import read_algebra
 from halfspace.solver.problem import Problem
+
+ONE_LINE = "The whole text is one line: if it was sent with `curl -d`, which strips line ends, use `--data-binary`"
+SHORTEST_MODEL = 20
+
+_CLOSED_COMMENT = re.compile(rb"/\*.*?(?:\*/|$)")
+_SWALLOWING_COMMENT = re.compile(rb"^(?>.*?(?:\\(?![gl]eq?\b)|//|[\s;][#!%]|[0-9]#)).*[<>=;]")
 
 
 def read(
@@ -24,16 +32,32 @@ def read(
     """
     text, warnings = to_utf8(decompress(_content(source, limits), limits))
     text = without_fence(text)
+    try:
+        problem = _read_text(text, relax_integrality, limits)
+    except ModelError as error:
+        if error.pointer is None and not isinstance(error, LimitError) and _may_lack_line_ends(text):
+            raise ModelError(f"{error.detail}. {ONE_LINE}", line=error.line) from None
+        raise
+    problem.warnings = (*warnings, *problem.warnings, *magnitude_warnings(problem))
+    return relaxed(problem) if relax_integrality else problem
+
+
+def _read_text(text: bytes, relax_integrality: bool, limits: Limits) -> Problem:
     plain = plain_text(text)
     match detect(plain):
         case "json":
-            problem = read_json(text, limits)
+            return read_json(text, limits)
         case "mps":
-            problem = read_mps(dedent_mps(plain_signs(plain)), relax_integrality, limits)
+            return read_mps(dedent_mps(plain_signs(plain)), relax_integrality, limits)
         case "lp":
-            problem = read_lp(plain_operators(plain), relax_integrality, limits)
-    problem.warnings = (*warnings, *problem.warnings, *magnitude_warnings(problem))
-    return relaxed(problem) if relax_integrality else problem
+            plain = plain_operators(plain)
+            if _may_lack_line_ends(text) and _SWALLOWING_COMMENT.search(_CLOSED_COMMENT.sub(b"", plain)):
+                raise ModelError("a comment runs to the end of the text and hides part of the model", line=1)
+            return read_algebra(plain, relax_integrality, limits)
+
+
+def _may_lack_line_ends(text: bytes) -> bool:
+    return len(text) > SHORTEST_MODEL and b"\n" not in text
 
 
 def _content(source: str | os.PathLike[str] | bytes, limits: Limits) -> bytes:

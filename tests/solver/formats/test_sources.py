@@ -117,7 +117,7 @@ def test_limits(content, limits):
         (b"\xd0\xcf\x11\xe0\xa1\xb1", 1, "spreadsheet"),
         (zipped({"a.lp": b"", "b.lp": b""}), 1, "has 2: 'a.lp', 'b.lp'"),
         (b"\n<!DOCTYPE html>", 2, "HTML"),
-        (b"/* plan */\nmax: 2x;", 1, "lp_solve"),
+        (b"My plan\nNAME p\nROWS\n N o\n", 1, "above what looks like MPS"),
         (b"// plan\n{}", 1, "JSON has none"),
         (b"Subject To\n x <= 1\n", 1, "objective"),
         (b"max x\nst\n x\0", 3, "zero byte"),
@@ -149,10 +149,10 @@ def test_wide_ranges_are_warned_of(format):
     assert "1e+15 on 'c0'" in bound
 
 
-@pytest.mark.parametrize("format", ["mps", "lp", "json"])
+@pytest.mark.parametrize("format", fuzz.SEEDS)
 def test_damaged_input_is_refused_or_read(format, tmp_path):
-    outcomes = list(islice(fuzz.outcomes(format, 0, tmp_path / "input", []), 1000))
-    assert 30 < sum(outcome.startswith("read ") for outcome in outcomes) < 900
+    outcomes = list(islice(fuzz.outcomes(format, 0, tmp_path / "input", []), 400))
+    assert 12 < sum(outcome.startswith("read ") for outcome in outcomes) < 360
 
 
 @pytest.mark.corpus
@@ -165,9 +165,10 @@ def test_the_public_suites_have_their_sizes(corpus, suite):
 
 
 @pytest.mark.corpus
-def test_the_dialect_files_have_their_outcomes(corpus):
-    for name, expected in json.loads((corpus / "formats/expected.json").read_text()).items():
-        path = corpus / "formats" / name
+@pytest.mark.parametrize("suite", ["formats", "typed"])
+def test_the_dialect_files_have_their_outcomes(corpus, suite):
+    for name, expected in json.loads((corpus / suite / "expected.json").read_text()).items():
+        path = corpus / suite / name
         if expected["expect"] == "refused":
             assert refusal(path).line, name
         else:

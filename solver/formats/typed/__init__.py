@@ -1,0 +1,13 @@
+"""Algebra as people type it, and lp_solve's syntax. docs/models.md gives the rules.
+
+Text that has one reading is read, and text that has two is refused or warned of with both. The way of a text is
+
+    cleaning -> layout -> words -> tokens -> clauses (expressions) -> model -> review
+
+`routing` first gives the compiled CPLEX-LP reader whatever means the same to it.
+"""
+
+from halfspace.solver.formats.typed.routing import read_algebra
+from halfspace.solver.formats.typed.style import has_objective
+
+__all__ = ["has_objective", "read_algebra"]
