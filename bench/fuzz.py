@@ -1,6 +1,6 @@
 """Feed a reader damaged models, and stop at the first that it mishandles.
 
-    python -m bench.fuzz [mps] [lp] [json] [typed] [lp_solve] [--seconds 30] [--seed 0]
+    python -m bench.fuzz [mps] [lp] [json] [typed] [lp_solve] [table] [--seconds 30] [--seed 0]
 
 Run it on the build with bounds checks (HALFSPACE_CHECKED=1). An input must either be refused with a line, or give a
 problem that survives each writer. JSON must also mean what it means to Python's own parser. An input that earns a new
@@ -38,12 +38,18 @@ LIMITS = (Limits(decompressed_bytes=2**20, dimension=10_000, nonzeros=10_000), L
 
 SEEDS: dict[str, list[str]] = {
     "typed": [
-        "Plan for March\nLet x = tables\nMaximize profit Z = $3x + 2.5y + x₁.\nsubject to:\n 1. 2(x + y)/3 ≤ 8*60 (oak)\n"
+        "Plan for March\nLet x = tables\nMaximize profit Z = $3x + 2.5y + x₁.\nsubject to:\n"
+        " 1. 2(x + y)/3 ≤ 8*60 (oak)\n"
         " 2. x >= 20% of (x + y) # mix\n pine wood: ½x + x1 <= 1,000.5 hours\n x ≥ 0, y ≥ 0; Z <= 10^3\n"
         " 0 <= x,y <= 4 and integer\n x_j ∈ {0, 1} for all j\n y unrestricted in sign\n",
         "min\n 2 plant-a + a/b + x(1,2) + x1 + x3\nst\n plant-a + a/b + x(1, 2) >= 4,5 (1)\n x1/2 <= x3 <= a/b (2)\n"
         " x1, ..., x3 ∈ [-1, 4]\nBounds:\n all variables <= 9\nInteger\n x1\nEnd\nGIN x3\nSUB x1 3\n",
         "\\begin{align}\n\\max \\quad & 3x_{1} + \\frac{1}{2} y \\\\\n\\text{s.t.} & x_{1} + y \\leq 4\n\\end{align}\n",
+    ],
+    "table": [
+        "Plan\n,bread,cakes,,limit\nmaximize,30,50,,\nflour,8,3,<=,240\noven,1,1.5,≥,5\nlower,10,,,\ninteger,,yes,,\n",
+        'sep=;\n;"a;b";c;;\ncost;1,5;20%;;\nrow;1.000,5;-;=;4 €\nupper;inf;3;;\n',
+        "\tx\ty\nmin\t1\t2\nneed\t1\t\t>= 4\n",
     ],
     "lp_solve": [
         "/* plan */\nmax: 3x + 2y - 4z + 1;\nc1: 3x + 2y >= 2z;\nc1: <= 9; // a side\n-5 <= x <= 1e30;\n-2y >= -8;\n"
@@ -65,7 +71,8 @@ SEEDS: dict[str, list[str]] = {
     ],
     "json": [
         '{"problem": {"form": "named", "sense": "maximize", "variables": [{"name": "x", "cost": 3, "lower": null}, '
-        '{"name": "\\u00e9\\ud83d\\ude00", "upper": "inf", "integer": true}], "constraints": [{"name": "a", "terms": {"x": 1}, '
+        '{"name": "\\u00e9\\ud83d\\ude00", "upper": "inf", "integer": true}], '
+        '"constraints": [{"name": "a", "terms": {"x": 1}, '
         '"upper": 4}, {"terms": {"x": 3, "é😀": 2e0}, "lower": -Infinity}]}, "options": {"presolve": true}}',
         '{"c": [-3, -5], "A_ub": [[1, 0], [3, 2]], "b_ub": [4, 18], "A_eq": null, "bounds": [[0, null], [0, 6]], '
         '"integrality": [0, 1]}',
@@ -160,7 +167,7 @@ def examine(data: bytes, rng: random.Random) -> str:
     try:
         problem = read(data, relax_integrality=rng.random() < 0.2, limits=limits)
     except ModelError as error:
-        assert error.line is not None and error.line >= 1, "a refusal has no line"
+        assert error.cell or (error.line is not None and error.line >= 1), "a refusal has no place"
         assert len(error.detail.encode()) < 10_000, "a refusal echoes its input"
         return _kind(error.detail.removeprefix(f"{error.pointer}: "))
     formats: list[Format] = ["json", "lp", "mps"]

@@ -21,18 +21,18 @@ MOST_LAYERS = 3
 # The zip module makes an object of each entry before any can be looked at.
 MOST_ZIP_ENTRIES = 10_000
 
-SPREADSHEET = "this is a spreadsheet or an office document; state the model as MPS, CPLEX-LP or JSON"
-
 _DAMAGE = (OSError, ValueError, RuntimeError, OverflowError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 def decompress(data: bytes, limits: Limits = DEFAULT_LIMITS) -> bytes:
-    """Return the content of `data`, which need not be compressed."""
+    """Return the content of `data`, which need not be compressed. A workbook is a zip archive, but stays whole."""
+    from halfspace.solver.formats.sheets import is_workbook  # that package imports this module
+
     for _ in range(MOST_LAYERS + 1):
         if len(data) > limits.decompressed_bytes:
             raise too_long(limits)
         kind = next((kind for magic, kind in _KINDS.items() if data.startswith(magic)), None)
-        if kind is None:
+        if kind is None or is_workbook(data):
             return data
         content = io.BytesIO()
         length = 0
@@ -75,8 +75,6 @@ def _open_zip(source: io.BytesIO) -> Any:
     if source.getvalue().count(b"PK\x01\x02") > MOST_ZIP_ENTRIES:
         raise ModelError("a zip archive must hold one file, and this has thousands", line=1)
     archive = zipfile.ZipFile(source)
-    if {"[Content_Types].xml", "META-INF/manifest.xml"} & set(archive.namelist()):
-        raise ModelError(SPREADSHEET, line=1)
     # macOS adds hidden companions to whatever it compresses.
     files = [
         entry

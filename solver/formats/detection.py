@@ -5,6 +5,7 @@ from typing import Literal
 
 from halfspace.solver.errors import ModelError
 from halfspace.solver.formats.hints import quote
+from halfspace.solver.formats.sheets import is_table
 from halfspace.solver.formats.text import line_at
 from halfspace.solver.formats.typed import has_objective
 
@@ -14,16 +15,19 @@ _PREAMBLE = re.compile(rb"(?:\s++|[*\\][^\n]*+)*+")
 # JSON has no comments, but its reader is the one to say so.
 _JSON = re.compile(rb"(?s)(?:\s++|(?://|#)[^\n]*+|/\*(?>.*?\*/))*+[{\[]")
 _MPS = re.compile(rb"(?i)(?:name|rows|objsense?|objname|columns|endata)(?!\S)")
-_MPS_BODY = re.compile(rb"(?im)^\s*(?:rows|objsense?|objname|endata|\*sense)\b")
+_MPS_BODY = re.compile(rb"(?im)^\s*(?:rows|objsense?|objname|endata|\*)")
 _MPS_BELOW = re.compile(rb"(?im)^[ \t]*rows[ \t]*\n\s*[NLGE][ \t]")
 _BRACKETED_TITLE = re.compile(rb"\[[A-Za-z]")
 _COMPARISON = re.compile(rb"[\w)] ?(?:[<>]=|\xe2\x89[\xa4\xa5])")
 _CONSTRAINTS = re.compile(rb"(?i)(?:subject\s+to|such\s+that|st|s\.t\.|bounds)(?!\S)")
+_ROW_OF_COSTS = re.compile(rb"(?im)^[,;\t]*+(?:max|min)[a-z ]*+[,;\t]++-?[\d.]++[,;\t]++-?[\d.]++(?:[,;\t]|$)")
 _ENDS_IN_SEMICOLON = re.compile(rb";[ \t]*$", re.MULTILINE)
 _TABLE = re.compile(rb"sep=.\n|[^\n]*?([,;\t])[^\n]*+\n[^\n]*?\1")
 
 
-def detect(text: bytes) -> Format:
+def detect(text: bytes) -> Format | Literal["table"]:
+    if is_table(text):
+        return "table"
     preamble = _PREAMBLE.match(text)
     start = preamble.end() if preamble else 0
     head = text[start : start + 2000]
@@ -31,7 +35,10 @@ def detect(text: bytes) -> Format:
         return "json"
     if _MPS.match(head) and _MPS_BODY.search(head):
         return "mps"
-    if not _MPS_BELOW.search(head) and has_objective(text):
+    is_tabular = _TABLE.match(head) and not _ENDS_IN_SEMICOLON.search(head)
+    if is_tabular and _ROW_OF_COSTS.search(head):
+        return "table"
+    if not _MPS_BELOW.search(head) and (has_objective(head) or has_objective(text)):
         return "lp"
     if _MPS.match(head) and not _TABLE.match(head):
         return "mps"
@@ -44,8 +51,8 @@ def detect(text: bytes) -> Format:
         detail = "this is HTML or XML, not a model; if it was downloaded, fetch the raw file"
     elif _CONSTRAINTS.match(head) or _COMPARISON.search(head):
         detail = "the model has no objective; open one with Minimize or Maximize at the start of a line"
-    elif _TABLE.match(head) and not _ENDS_IN_SEMICOLON.search(head):
-        detail = f"{first} looks like a table from a spreadsheet; state the model as MPS, CPLEX-LP or JSON"
+    elif is_tabular:
+        return "table"  # whose reader says what is missing
     else:
         detail = f"{first} opens no known format: MPS starts with NAME, LP with Minimize or Maximize, JSON with {{"
     raise ModelError(detail, line=line_at(text, start))

@@ -12,6 +12,7 @@ from halfspace.solver.formats.limits import DEFAULT_LIMITS, Limits
 from halfspace.solver.formats.magnitudes import magnitude_warnings
 from halfspace.solver.formats.mps_reader import read_mps
 from halfspace.solver.formats.relaxing import relaxed
+from halfspace.solver.formats.sheets import is_workbook, read_table, read_workbook
 from halfspace.solver.formats.text import plain_operators, plain_signs, plain_text, to_utf8, without_fence
 from halfspace.solver.formats.typed import read_algebra
 from halfspace.solver.problem import Problem
@@ -24,27 +25,41 @@ _SWALLOWING_COMMENT = re.compile(rb"^(?>.*?(?:\\(?![gl]eq?\b)|//|[\s;][#!%]|[0-9
 
 
 def read(
-    source: str | os.PathLike[str] | bytes, *, relax_integrality: bool = False, limits: Limits = DEFAULT_LIMITS
+    source: str | os.PathLike[str] | bytes,
+    *,
+    relax_integrality: bool = False,
+    sheet: str | None = None,
+    limits: Limits = DEFAULT_LIMITS,
 ) -> Problem:
-    """Read a model in MPS, CPLEX-LP or JSON from a path or from a file's bytes.
+    """Read a model from a path or from a file's bytes: MPS, CPLEX-LP, typed algebra, JSON, a table or a workbook.
 
-    Format, compression and encoding are recognised from the content. A refusal is a `ModelError` with a `line`.
+    Format, compression and encoding are recognised from the content. `sheet` chooses among a workbook's models.
+    A refusal is a `ModelError` with a `line` or a `cell`.
     """
-    text, warnings = to_utf8(decompress(_content(source, limits), limits))
-    text = without_fence(text)
-    try:
-        problem = _read_text(text, relax_integrality, limits)
-    except ModelError as error:
-        if error.pointer is None and not isinstance(error, LimitError) and _may_lack_line_ends(text):
-            raise ModelError(f"{error.detail}. {ONE_LINE}", line=error.line) from None
-        raise
-    problem.warnings = (*warnings, *problem.warnings, *magnitude_warnings(problem))
+    data = decompress(_content(source, limits), limits)
+    if is_workbook(data):
+        problem = read_workbook(data, sheet=sheet, limits=limits)
+    else:
+        text, warnings = to_utf8(data)
+        del data  # a large file is not held twice
+        try:
+            problem = _read_text(without_fence(text), relax_integrality, limits)
+        except ModelError as error:
+            if error.pointer is None and not isinstance(error, LimitError) and _may_lack_line_ends(text):
+                raise ModelError(f"{error.detail}. {ONE_LINE}", line=error.line) from None
+            raise
+        if sheet:
+            warnings.append("`sheet` is ignored, because the file is not a workbook")
+        problem.warnings = (*warnings, *problem.warnings)
+    problem.warnings += tuple(magnitude_warnings(problem))
     return relaxed(problem) if relax_integrality else problem
 
 
 def _read_text(text: bytes, relax_integrality: bool, limits: Limits) -> Problem:
     plain = plain_text(text)
     match detect(plain):
+        case "table":
+            return read_table(text, limits)
         case "json":
             return read_json(text, limits)
         case "mps":

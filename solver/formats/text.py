@@ -9,7 +9,6 @@ import re
 import unicodedata
 
 from halfspace.solver.errors import ModelError
-from halfspace.solver.formats.compression import SPREADSHEET
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -29,7 +28,8 @@ _ZERO_PATTERNS = {
 _COMMON_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
 _UNREAD = "; compress the model with gzip, bzip2, xz or zip"
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": SPREADSHEET,
+    b"\xd0\xcf\x11\xe0": "this is an old .xls workbook, or one with a password; save it as .xlsx without one",
+    b"PK\x03\x04": "this is a workbook or an office document, not text; send it as a file",
     b"%PDF": "this is a PDF document; state the model as MPS, CPLEX-LP or JSON",
     b"{\\rtf": "this is a rich text document; save it as plain text",
     b"MATLAB 5": "this is a MAT-file; write the arguments of linprog with jsonencode",

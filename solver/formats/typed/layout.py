@@ -97,7 +97,7 @@ def _pieces(text: str) -> Iterator[tuple[int, str, bool]]:
 
 def _objective_at(pieces: list[tuple[int, str, bool]]) -> int:
     """Return the first piece that opens an objective, passing over a title such as `Minimum cost diet`."""
-    found = []
+    found: list[int] = []
     for index, (line, piece, _) in enumerate(pieces):
         if not found and _OTHER_LANGUAGE.match(piece) and pieces[index][2]:
             detail = "this is AMPL or MathProg, which is not read; convert it with `glpsol --check -m FILE --wlp OUT`"

@@ -44,7 +44,9 @@ class Review:
         """Say whether `x_j`, `all` or `free` was taken for a variable, as only the reader of typed text knows them."""
         unused = [name for name, uses in zip(self.names, self.uses, strict=True) if not uses]
         lists = Lists(name for name, uses in zip(self.names, self.uses, strict=True) if uses and unused)
-        return any(lists.family(name) or name.lower() in (*KINDS, "all", "and") for name in unused)
+        in_rows = {self.names[column] for column in np.unique(self.columns).tolist()}
+        words = {name.lower() for name in unused if name not in in_rows}
+        return any(map(lists.family, unused)) or not words.isdisjoint([*KINDS, "all", "and"])
 
     def warn(self, style: Style, notes: Notes) -> None:
         doubted = set(self.warn_of_misspellings(notes))
@@ -123,10 +125,10 @@ class Review:
                     product = f"the product of {quote(factors[1])} and {quote(factors[2])}, which is not linear"
                     raise two_readings(self.line_of(name), name, "one name", product, "if it is a name, rename it")
                 self.note(notes, "{} is read as one name, not as a product, which would not be linear", name)
-            elif uses <= 1 and style.typed and (stem := _WITH_SUFFIX.fullmatch(name)) and stem[1] in indices:
-                if stem[1] + "1" not in indices:
-                    self.note(notes, "{} is read as a variable of its own, not as a form of {}", name, stem[1])
-                    yield indices[stem[1]]
+            stem = match[1] if (match := _WITH_SUFFIX.fullmatch(name)) else ""
+            if uses <= 1 and style.typed and stem in indices and stem + "1" not in indices:
+                self.note(notes, "{} is read as a variable of its own, not as a form of {}", name, stem)
+                yield indices[stem]
 
     def warn_of_hidden_signs(self, notes: Notes) -> None:
         """A row such as `x >= -5` or `x <= 0` suggests negative values, which the bound of 0 still forbids."""

@@ -17,6 +17,7 @@ from halfspace.solver import LimitError, Problem, read
 from halfspace.solver.formats import Limits, compression, dumps
 from tests.oracle import judge
 from tests.solver.formats.common import refusal, summary
+from tests.solver.formats.sheets.workbooks import bakery
 
 PROBLEM = Problem(
     [3, -5],
@@ -111,10 +112,10 @@ def test_limits(content, limits):
     [
         (b"", 1, "empty"),
         (b"* one\n* two\n", 2, "only comments"),
-        (b"name,cost\nx,1\n", 1, "spreadsheet"),
-        (b"name\tcost\nx\t1\n", 1, "spreadsheet"),
-        (zipped({"[Content_Types].xml": b"", "xl/workbook.xml": b""}), 1, "spreadsheet"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", 1, "spreadsheet"),
+        (b"name,cost\nx,1\n", 1, "no objective"),
+        (b"name\tcost\nx\t1\n", 1, "no objective"),
+        (zipped({"[Content_Types].xml": b"", "xl/workbook.xml": b""}), 1, "workbook"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", 1, "save it as .xlsx"),
         (zipped({"a.lp": b"", "b.lp": b""}), 1, "has 2: 'a.lp', 'b.lp'"),
         (b"\n<!DOCTYPE html>", 2, "HTML"),
         (b"My plan\nNAME p\nROWS\n N o\n", 1, "above what looks like MPS"),
@@ -128,6 +129,15 @@ def test_limits(content, limits):
 def test_what_is_not_a_model_is_named(data, line, cause):
     error = refusal(data)
     assert error.line == line and cause in error.detail
+
+
+@pytest.mark.parametrize("wrap", [bytes, *COMPRESSORS.values()])
+def test_workbooks_and_tables_are_recognised(wrap):
+    assert read(wrap(bakery())).cells is not None
+    table = b",x,y\nmaximize,3,2\noak,1,1,<=,4\ninteger,,yes\n"
+    assert summary(read(wrap(table)))["integer"] == [1]
+    relaxed = read(wrap(table), relax_integrality=True, sheet="Plan")
+    assert relaxed.integers == 0 and "`sheet` is ignored" in relaxed.warnings[0]
 
 
 def test_numbers_are_rounded_correctly():
