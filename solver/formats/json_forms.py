@@ -32,12 +32,15 @@ STORAGES = {
     "csc": ("format", "start", "index", "value", "index_base"),
     "dense": ("format", "rows", "value"),
 }
+# What else the structure that MATLAB's linprog takes may hold. The schema leaves these out.
+MATLAB_SYNONYMS = {"Aineq": "A", "bineq": "b"}
+MATLAB_EXTRAS = (*MATLAB_SYNONYMS, "f0", "x0", "solver", "options")
 # The one field that a form cannot do without, which also tells the form when that is left out.
 REQUIRED = {"matrix": "objective", "named": "variables", "scipy": "c", "matlab": "f"}
 # More than any object of ours has, so an unknown field is always among those that are looked at.
 MOST_FIELDS = 32
 
-FINITE, LOWER, UPPER, FLAG = 0, -1, 1, 2
+FINITE, LOWER, UPPER, FLAG, ENTRY = 0, -1, 1, 2, 3
 ROLES = {"lower": LOWER, "upper": UPPER, "integer": FLAG}
 
 Fields = dict[str, int]
@@ -47,6 +50,7 @@ class FormReader:
     def __init__(self, document: Document, limits: Limits) -> None:
         self.document = document
         self.refusal = document.refusal
+        self.limits = limits
         self.values = Values(document, limits)
         self.dimension = min(limits.dimension, LARGEST_INDEX // 4)
         self.nonzeros = min(limits.nonzeros, LARGEST_INDEX - 1)
@@ -54,7 +58,7 @@ class FormReader:
     def read(self, place: int) -> Problem:
         fields = self.members(place)
         form = self.choice(fields["form"], FORMS) if self.given(fields, "form") else self.infer_form(place, fields)
-        self.check_fields(fields, FORMS[form], form)
+        self.check_fields(fields, FORMS[form] + (MATLAB_EXTRAS if form == "matlab" else ()), form)
         self.require(place, fields, REQUIRED[form])
         try:
             if form == "matrix":
@@ -123,6 +127,9 @@ class FormReader:
             detail = unknown_field(field, known)
             if form and field == "sense":
                 detail = f"the {form} form has no sense and always minimizes; negate the costs, or use the matrix form"
+            elif form == "matlab" and field.lower().replace("_", "") not in map(str.lower, known):
+                # The nearest name could be Aeq, and would turn inequalities into equalities.
+                detail = f"unknown field {quote(field)}; inequalities are A and b, and the fields are {', '.join(known)}"
             elif form and (home := next((other for other in FORMS if field in FORMS[other]), None)):
                 detail = f"{field!r} belongs to the {home} form, but this is the {form} form; its fields are "
                 detail += ", ".join(known)
@@ -153,6 +160,7 @@ class FormReader:
         # For variables and for constraints: how many there are, and what says so.
         sizes = {"variable": (len(objective), f"objective has {len(objective)}")}
         arguments: dict[str, Any] = {}
+        warnings = []
         for field in FORMS["matrix"]:
             kind, _, part = field.partition("_")
             if kind not in ("variable", "constraint") or not self.given(fields, field):
@@ -160,6 +168,11 @@ class FormReader:
             place, things, role = fields[field], f"{kind}s".encode(), ROLES.get(part, FINITE)
             if part != "names" and self.document.kind(place) != "a list":
                 arguments[field] = self.values.number(place, role)
+                continue
+            if kind == "variable" and part in ("lower", "upper") and len(objective) and self.is_matlab_none(fields, field):
+                arguments[field] = role * np.inf
+                if part == "lower":
+                    warnings.append("variable_lower is empty, so as in MATLAB no variable has a lower bound, not even 0")
                 continue
             entries = self.values.names(place, things) if part == "names" else self.vector(place, role, things)
             self.check_length(
@@ -171,11 +184,17 @@ class FormReader:
             matrix = self.matrix(fields["matrix"], len(objective), sizes.get("constraint"))
         elif (rows := sizes.get("constraint")) and rows[0]:
             raise self.refusal(fields[rows[1].split()[0]], f"has {rows[0]} entries, but the problem has no matrix")
-        warnings = []
         if "variable_lower" in fields and "variable_lower" not in arguments:
             warnings.append("variable_lower is null, so each lower bound is 0; for free variables give a list of nulls")
         sense: Any = "maximize" if maximize else "minimize"
         return Problem(objective, matrix, sense=sense, objective_constant=constant, warnings=warnings, **arguments)
+
+    def is_matlab_none(self, fields: Fields, field: str) -> bool:
+        """Say whether a field is [] beside a matrix whose indices count from 1."""
+        if self.filled(fields, field) or "matrix" not in fields or self.document.kind(fields["matrix"]) != "an object":
+            return False
+        storage = self.members(fields["matrix"])
+        return self.given(storage, "index_base") and self.values.number(storage["index_base"], FINITE) == 1
 
     def matrix(self, place: int, columns: int, rows: tuple[int, str] | None) -> Any:
         """Read the matrix in any storage. `rows` is their number and what gives it, if anything else does."""
@@ -198,16 +217,17 @@ class FormReader:
         return self.sparse(fields, storage, columns, rows)
 
     def dense(self, place: int, columns: int, rows: tuple[int, str] | None) -> Any:
-        count = self.values.add_dense(place, columns)
+        values = Values(self.document, self.limits)
+        count = values.add_dense(place, columns)
         if rows and count != rows[0]:
             raise self.refusal(place, f"has {count} rows, but {rows[1]} entries")
-        return self.values.matrix(columns)
+        return values.matrix(columns)
 
     def sparse(self, fields: Fields, storage: str, columns: int, rows: tuple[int, str] | None) -> Any:
         base = self.values.number(fields["index_base"], FINITE) if self.given(fields, "index_base") else 0
         if base not in (0, 1):
             raise self.refusal(fields["index_base"], f"must be 0 or 1, not {base:g}")
-        value = self.values.numbers(fields["value"], FINITE, self.nonzeros, b"nonzeros")
+        value = self.values.numbers(fields["value"], ENTRY, self.nonzeros, b"nonzeros")
 
         def indices(field: str, size: int, reason: str) -> Any:
             found = self.values.indices(fields[field], int(base), size, self.nonzeros, b"nonzeros", reason)
@@ -274,7 +294,13 @@ class FormReader:
         return self.linprog(fields, FORMS["scipy"][2:6], objective, np.broadcast_to(integer, len(objective)), *bounds)
 
     def matlab_form(self, fields: Fields) -> Problem:
-        objective = self.vector(fields["f"], FINITE, b"variables")
+        for synonym, field in MATLAB_SYNONYMS.items():
+            if self.filled(fields, synonym) and self.filled(fields, field):
+                raise self.refusal(fields[synonym], f"{synonym} is another name for {field}; give one of them")
+        names = [synonym if self.filled(fields, synonym) else field for synonym, field in MATLAB_SYNONYMS.items()]
+        if self.filled(fields, "solver"):
+            self.choice(fields["solver"], ("linprog", "intlinprog"))
+        objective = self.vector(fields["f"], ENTRY, b"variables")
         if not len(objective):
             objective = np.zeros(self.width(fields))
         bounds = []
@@ -287,7 +313,13 @@ class FormReader:
         integer = np.zeros(size)
         if self.filled(fields, "intcon"):
             integer[self.values.indices(fields["intcon"], 1, size, self.dimension, b"variables", f"f has {size}")] = 1
-        return self.linprog(fields, FORMS["matlab"][2:6], objective, integer, *bounds)
+        problem = self.linprog(fields, (*names, "Aeq", "beq"), objective, integer, *bounds)
+        if self.filled(fields, "f0"):
+            problem.objective_constant = self.values.number(fields["f0"], FINITE)
+        for field, home in (("options", "options"), ("x0", "start")):
+            if self.filled(fields, field):
+                problem.warnings += (f"the problem's field {field!r} is ignored; a request has its own {home!r}",)
+        return problem
 
     def width(self, fields: Fields) -> int:
         """Return the number of variables where f is empty, which to MATLAB asks for any feasible point."""
@@ -295,8 +327,8 @@ class FormReader:
         def length(place: int) -> int:
             return self.document.length(place) if self.document.kind(place) == "a list" else 1
 
-        for field, side in (("A", "b"), ("Aeq", "beq"), ("lb", ""), ("ub", "")):
-            if self.filled(fields, field):
+        for field, side in (("A", "b"), ("Aineq", "bineq"), ("Aeq", "beq"), ("lb", ""), ("ub", "")):
+            if self.filled(fields, field) and self.document.kind(fields[field]) != "an object":
                 first = self.document.item(fields[field], 0)
                 if side and self.document.kind(first) == "a list":
                     width = length(first)
@@ -311,23 +343,39 @@ class FormReader:
         self, fields: Fields, names: tuple[str, ...], objective: Floats, integer: Floats, *bounds: Floats
     ) -> Problem:
         """Stack the inequalities on the equalities. `names` are those of A and b for each."""
-        sides = []
+        sides, blocks = [], []
         for matrix, side, role in ((names[0], names[1], UPPER), (names[2], names[3], FINITE)):
-            rows = self.values.add_dense(fields[matrix], len(objective)) if self.filled(fields, matrix) else 0
             sides.append(self.vector(fields[side], role, b"constraints") if self.filled(fields, side) else np.zeros(0))
+            blocks.append(self.block(fields, matrix, len(objective), (len(sides[-1]), f"{side} has {len(sides[-1])}")))
+            rows = blocks[-1].shape[0]
             if side not in fields and rows:
                 raise self.refusal(fields[matrix], f"has {rows} rows, but {side} is not given")
+            if rows == 1 and role == UPPER and "f" in fields and not self.given(fields, side):
+                sides[-1] = np.full(1, np.inf)  # jsonencode writes a lone Inf as null, and nothing as []
             if side in fields:
                 self.check_length(fields[side], len(sides[-1]), rows, f"{matrix} has {rows} rows")
+        if sum(block.nnz for block in blocks) > self.nonzeros:
+            raise self.refusal(fields[names[2]], past_limit(self.nonzeros, "nonzeros"), LimitError)
+        if sum(map(len, sides)) > self.dimension:
+            raise self.refusal(fields[names[2]], past_limit(self.dimension, "constraints"), LimitError)
         if len(huge := np.flatnonzero(np.abs(sides[1]) >= INFINITE_BOUND)):
             place = self.document.item(fields[names[3]], int(huge[0]))
             raise self.refusal(place, "an equality's right-hand side must be finite (1e20 or more is infinite)")
         return Problem(
             objective,
-            self.values.matrix(len(objective)),
+            sp.vstack(blocks),
             constraint_lower=np.concatenate([np.full(len(sides[0]), -np.inf), sides[1]]),
             constraint_upper=np.concatenate(sides),
             variable_lower=bounds[0],
             variable_upper=bounds[1],
             variable_integer=integer,
         )
+
+    def block(self, fields: Fields, field: str, columns: int, rows: tuple[int, str]) -> Any:
+        """Read the inequalities or the equalities. JSON has no sparse arrays, so MATLAB's take the matrix form's shape."""
+        if not self.filled(fields, field):
+            return sp.coo_array((0, columns))
+        if "f" in fields and self.document.kind(fields[field]) == "an object":
+            self.require(fields[field], self.members(fields[field]), "index_base")
+            return sp.coo_array(self.matrix(fields[field], columns, rows))
+        return self.dense(fields[field], columns, None)

@@ -24,6 +24,7 @@ cdef enum:
     LOWER = -1
     UPPER = 1
     FLAG = 2
+    ENTRY = 3  # of a matrix: finite, or true or false as in MATLAB's logical matrices
 
 VARIABLE_FIELDS = ("name", "cost", "lower", "upper", "integer")
 CONSTRAINT_FIELDS = ("name", "terms", "lower", "upper")
@@ -65,6 +66,10 @@ cdef class Values(Draft):
         self.value = self.document.value
         if role == FLAG:
             return self.read_flag(place, end > place)
+        if role == ENTRY:
+            if self.text[place] == c't' or self.text[place] == c'f':
+                return self.read_flag(place, False)
+            role = FINITE
         if end == place:
             end = self.document.value_end(place)
             word = place + 1 + (self.text[place + 1] == c'-' or self.text[place + 1] == c'+')
@@ -193,7 +198,7 @@ cdef class Values(Draft):
         return self.row_count - before
 
     cdef Py_ssize_t add_dense_entry(self, Py_ssize_t place, Py_ssize_t column, Py_ssize_t columns) except -1 nogil:
-        cdef Py_ssize_t after = self.read_value(place, FINITE)
+        cdef Py_ssize_t after = self.read_value(place, ENTRY)
         if column < columns:
             self.add_entry(place, self.row_count - 1, <int>column, self.value)
         return after

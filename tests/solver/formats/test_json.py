@@ -257,3 +257,42 @@ def test_integers_in_every_form(value, integer):
         read(json.dumps(value).encode(), relax_integrality=True),
     ):
         assert problem.integers == 0 and "is relaxed" in problem.warnings[0]
+
+
+SPARSE = {"row": [1, 2, 2], "column": [1, 1, 2], "value": [True, True, True], "index_base": 1}
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        {"f": [1, 2], "Aineq": [[1, 0], [1, 1]], "bineq": [4, 5], "Aeq": [], "solver": "linprog", "options": []},
+        {"f": [1, 2], "A": [[True, False], [True, True]], "b": [4, 5], "lb": None, "ub": []},
+        {"f": [1, 2], "A": SPARSE, "b": [4, 5], "lb": [], "ub": []},
+        {"objective": [1, 2], "matrix": SPARSE, "constraint_upper": [4, 5], "variable_lower": [], "variable_upper": []},
+    ],
+)
+def test_what_jsonencode_writes(value):
+    model = summary(problem_from_json(value))
+    assert (model["matrix"], model["rows"]) == ([[1, 0], [1, 1]], [(-inf, 4), (-inf, 5)])
+    assert model["bounds"] == [(-inf, inf)] * 2
+
+
+def test_a_lone_infinity_from_matlab_and_a_constant():
+    model = summary(problem_from_json({"f": 1, "f0": 7, "A": 2, "b": None, "lb": 0, "ub": None}))
+    assert (model["rows"], model["bounds"], model["constant"]) == ([(-inf, inf)], [(0, inf)], 7)
+
+
+@pytest.mark.parametrize(
+    ("value", "cause"),
+    [
+        ({"f": 1, "Ale": 1}, "inequalities are A and b"),
+        ({"f": 1, "A": 1, "Aineq": 1, "b": 1}, "give one of them"),
+        ({"f": 1, "A": 1, "b": []}, "A has 1 rows"),
+        ({"f": [1, 1], "intcon": [True, True]}, "not a boolean"),
+        ({"f": [1, 1], "A": {"row": 1, "column": 1, "value": 1}, "b": [1, 1]}, "'index_base' is required"),
+        ({"objective": [1], "variable_lower": []}, "has 0 entries"),
+    ],
+)
+def test_what_matlab_s_fields_could_mistake_is_refused(value, cause):
+    with pytest.raises(ModelError, match=cause):
+        problem_from_json(value)
