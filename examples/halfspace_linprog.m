@@ -33,7 +33,7 @@ function [x, fval, exitflag, output, lambda] = halfspace_linprog(f, A, b, Aeq, b
         job = request(['/v1/jobs/' job.id '?wait=30'], '');
     end
     if ~strcmp(job.state, 'succeeded')
-        error('halfspace:job', 'the job %s ended as %s', job.id, job.state);
+        error('halfspace:job', 'the job %s ended as %s: %s', job.id, job.state, jsonencode(job.error));
     end
     solution = request(['/v1/jobs/' job.id '/solution'], '');
 

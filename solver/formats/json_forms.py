@@ -129,7 +129,9 @@ class FormReader:
                 detail = f"the {form} form has no sense and always minimizes; negate the costs, or use the matrix form"
             elif form == "matlab" and field.lower().replace("_", "") not in map(str.lower, known):
                 # The nearest name could be Aeq, and would turn inequalities into equalities.
-                detail = f"unknown field {quote(field)}; inequalities are A and b, and the fields are {', '.join(known)}"
+                detail = (
+                    f"unknown field {quote(field)}; inequalities are A and b, and the fields are {', '.join(known)}"
+                )
             elif form and (home := next((other for other in FORMS if field in FORMS[other]), None)):
                 detail = f"{field!r} belongs to the {home} form, but this is the {form} form; its fields are "
                 detail += ", ".join(known)
@@ -169,10 +171,17 @@ class FormReader:
             if part != "names" and self.document.kind(place) != "a list":
                 arguments[field] = self.values.number(place, role)
                 continue
-            if kind == "variable" and part in ("lower", "upper") and len(objective) and self.is_matlab_none(fields, field):
+            if (
+                kind == "variable"
+                and part in ("lower", "upper")
+                and len(objective)
+                and self.is_matlab_none(fields, field)
+            ):
                 arguments[field] = role * np.inf
                 if part == "lower":
-                    warnings.append("variable_lower is empty, so as in MATLAB no variable has a lower bound, not even 0")
+                    warnings.append(
+                        "variable_lower is empty, so as in MATLAB no variable has a lower bound, not even 0"
+                    )
                 continue
             entries = self.values.names(place, things) if part == "names" else self.vector(place, role, things)
             self.check_length(
@@ -372,7 +381,7 @@ class FormReader:
         )
 
     def block(self, fields: Fields, field: str, columns: int, rows: tuple[int, str]) -> Any:
-        """Read the inequalities or the equalities. JSON has no sparse arrays, so MATLAB's take the matrix form's shape."""
+        """Read the inequalities or the equalities. In the MATLAB form they may be stored as in the matrix form."""
         if not self.filled(fields, field):
             return sp.coo_array((0, columns))
         if "f" in fields and self.document.kind(fields[field]) == "an object":

@@ -1,60 +1,60 @@
-"""Warn of numbers so far apart that accuracy is at risk."""
+"""Warn of the numbers that no choice of units explains.
+
+The solver scales a model, so numbers that are only large or small need no warning.
+"""
 
 import numpy as np
 
-from halfspace.solver.arrays import Floats
 from halfspace.solver.formats.hints import quote
 from halfspace.solver.problem import Problem
 
-# A double has 16 digits and the default tolerances ask for 7. Scaling wins back some of the rest, but not reliably.
-WIDEST_RATIO = 1e10
-# Rounding a number this large already moves it by a thousand times the default tolerance.
-LARGEST_BOUND = 1e12
+# A double has 16 digits, and an answer is checked to 9.
+WIDEST_RATIO = 1e12
+SCALING_PASSES = 10
+# A bound this far above the model's usual ones was probably meant as no bound.
+OUTLYING_BOUND = 1e12
 
 
 def magnitude_warnings(problem: Problem) -> list[str]:
-    def coefficient(entry: int) -> str:
-        column = int(np.searchsorted(problem.matrix.indptr, entry, side="right")) - 1
-        return f"{variable(column)} in {constraint(int(problem.matrix.indices[entry]))}"
+    return [warning for warning in (_of_coefficients(problem), _of_bounds(problem)) if warning]
 
-    def variable(index: int) -> str:
-        return quote(problem.variable_name(index))
 
-    def constraint(index: int) -> str:
-        return quote(problem.constraint_name(index))
+def _of_coefficients(problem: Problem) -> str | None:
+    matrix = problem.matrix
+    sizes = np.abs(matrix.data)
+    if not len(sizes) or sizes.max() / WIDEST_RATIO <= sizes.min():
+        return None
+    rows, columns = matrix.indices, np.repeat(np.arange(problem.variables), np.diff(matrix.indptr))
+    # Curtis and Reid's scaling: what is left of the logarithms once each row and column has the mean 0.
+    left = np.log10(sizes)
+    lines = [(line, np.maximum(np.bincount(line), 1)) for line in (rows, columns)]
+    for _ in range(SCALING_PASSES):
+        for line, lengths in lines:
+            left -= (np.bincount(line, left) / lengths)[line]
+        if np.ptp(left) <= np.log10(WIDEST_RATIO):
+            return None
+    entry = int(np.abs(left).argmax())
+    variable, constraint = problem.variable_name(int(columns[entry])), problem.constraint_name(int(rows[entry]))
+    return (
+        f"the coefficient {matrix.data[entry]:.3g} of {quote(variable)} in {quote(constraint)} is far out of scale "
+        "with the others, whatever the units; if it is a rounding error or stands for infinity, take it out"
+    )
 
-    warnings = []
-    for what, values, place in (
-        ("coefficients", problem.matrix.data, coefficient),
-        ("costs", problem.objective, variable),
-    ):
-        if extremes := _extremes(values):
-            ends = " to ".join(f"{abs(values[index]):.3g} ({place(index)})" for index in extremes)
-            warnings.append(f"the {what} range from {ends}, so widely that accuracy is at risk; consider other units")
-    for bounds, place in (
-        (problem.variable_lower, variable),
-        (problem.variable_upper, variable),
-        (problem.constraint_lower, constraint),
-        (problem.constraint_upper, constraint),
-    ):
-        huge = np.isfinite(bounds) & (np.abs(bounds) > LARGEST_BOUND)
-        if huge.any():
-            index = int(huge.argmax())
-            warnings.append(
-                f"the bound {bounds[index]:.3g} on {place(index)} is so large that accuracy is at risk; "
+
+def _of_bounds(problem: Problem) -> str | None:
+    groups = [
+        (problem.variable_lower, problem.variable_name),
+        (problem.variable_upper, problem.variable_name),
+        (problem.constraint_lower, problem.constraint_name),
+        (problem.constraint_upper, problem.constraint_name),
+    ]
+    sizes = [np.where(np.isfinite(bounds), np.abs(bounds), 0.0) for bounds, _ in groups]
+    ordinary = max(float(size.max(initial=0.0, where=size <= OUTLYING_BOUND)) for size in sizes)
+    for size, (bounds, name) in zip(sizes, groups, strict=True):
+        if ordinary and size.max(initial=0.0) > OUTLYING_BOUND * max(ordinary, 1.0):
+            index = int(size.argmax())
+            return (
+                f"the bound {bounds[index]:.3g} on {quote(name(index))} is finite, as all below 1e20 are; "
                 "if it stands for no bound, leave it out"
             )
-            break
-    return warnings
-
-
-def _extremes(values: Floats) -> tuple[int, int] | None:
-    """Return where the smallest and the largest nonzero magnitude are, if they are too far apart."""
-    if not len(values):
-        return None
-    sizes = np.abs(values)
-    largest = int(sizes.argmax())
-    threshold = float(sizes[largest]) / WIDEST_RATIO
-    sizes[sizes == 0] = np.inf
-    smallest = int(sizes.argmin())
-    return (smallest, largest) if sizes[smallest] < threshold else None
+    return None

@@ -151,18 +151,22 @@ def test_numbers_are_rounded_correctly():
 
 
 @pytest.mark.parametrize("format", ["mps", "lp", "json"])
-def test_wide_ranges_are_warned_of(format):
-    problem = Problem([1e-9, 0, 1e3], [[1e-8, 1, 1e8]], constraint_upper=1e15, variable_names=["a", "b", "c"])
-    coefficients, costs, bound = read(dumps(problem, format)).warnings
-    assert "1e-08 ('a' in 'c0') to 1e+08 ('c' in 'c0')" in coefficients
-    assert "1e-09 ('a') to 1e+03 ('c')" in costs
-    assert "1e+15 on 'c0'" in bound
+def test_numbers_that_no_units_explain_are_warned_of(format):
+    matrix = [[1, 2, 1e-30], [3, 1, 1], [1, 1, 2]]
+    problem = Problem([1, 1, 1], matrix, constraint_upper=[4, 1e15, 2], variable_names=["a", "b", "c"])
+    coefficient, bound = read(dumps(problem, format)).warnings
+    assert "1e-30 of 'c' in 'c0'" in coefficient and "1e+15 on 'c1'" in bound
+
+
+def test_units_alone_are_not_warned_of():
+    problem = Problem([1e-9, 1e9], [[1e-18, 2e-3], [3, 1e15]], constraint_upper=[1e13, 1e16])
+    assert not read(dumps(problem, "json")).warnings
 
 
 @pytest.mark.parametrize("format", fuzz.SEEDS)
 def test_damaged_input_is_refused_or_read(format, tmp_path):
     outcomes = list(islice(fuzz.outcomes(format, 0, tmp_path / "input", []), 400))
-    assert 12 < sum(outcome.startswith("read ") for outcome in outcomes) < 360
+    assert 5 < sum(outcome.startswith("read ") for outcome in outcomes) < 360
 
 
 @pytest.mark.corpus

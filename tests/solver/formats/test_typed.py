@@ -1,5 +1,6 @@
 """Models as people type them. Each is compared with the same model in plain CPLEX-LP, or is refused with its cause."""
 
+import os
 import random
 import shutil
 import subprocess
@@ -392,8 +393,9 @@ def test_random_algebra_is_multiplied_out_exactly():
         assert (model["matrix"], model["rows"][0][1]) == ([[x, y]], -constant), (left, right)
 
 
-@pytest.mark.skipif(not shutil.which("lp_solve"), reason="lp_solve is not installed")
 def test_lp_solve_reads_its_syntax_as_we_do():
+    if not shutil.which("lp_solve"):
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("lp_solve is not installed")
     rng = random.Random(0)
     forms = [
         "{a} x + {b} y {c} {d}",
@@ -403,6 +405,7 @@ def test_lp_solve_reads_its_syntax_as_we_do():
         "x + {a} {c} {b} z + {d}",
     ]
     forms += ["-9 <= {a} x + y <= {n}", "-9 <= z <= {n}", "{a} y + {b} {c} {d}", "x + x {c} {d}", "y = {d}"]
+    compared = 0
     for _ in range(40):
         rows = [
             form.format(a=rng.choice([-2, 4]), b=rng.randint(1, 5), c=rng.choice("<>"), d=rng.randint(-9, 9), n=index)
@@ -414,3 +417,5 @@ def test_lp_solve_reads_its_syntax_as_we_do():
         if "ENDATA" in written:  # it refuses bounds that cross
             ours, theirs = read(text.encode()), read(written[written.index("NAME") :].encode())
             assert judge(ours) == pytest.approx(judge(theirs)), text
+            compared += 1
+    assert compared > 25
