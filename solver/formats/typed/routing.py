@@ -70,7 +70,7 @@ def _read_long(text: bytes, style: Style, relax_integrality: bool, limits: Limit
     if style.lp_solve:
         if too_long:
             detail = f"lp_solve's syntax is read up to a limit of {LONGEST_TYPED:,} bytes; convert the file with "
-            raise LimitError(detail + "`lp_solve -S3 -parse model.lp -wfmps model.mps`", line=1)
+            raise LimitError(detail + "`lp_solve -S0 -timeout 1 model.lp -wfmps model.mps`", line=1)
         return None
     try:
         problem = read_lp(text, relax_integrality, limits, style, hyphens=not style.tight, doubts=not style.signed)

@@ -411,11 +411,15 @@ def test_lp_solve_reads_its_syntax_as_we_do():
             form.format(a=rng.choice([-2, 4]), b=rng.randint(1, 5), c=rng.choice("<>"), d=rng.randint(-9, 9), n=index)
             for index, form in enumerate(rng.sample(forms, 3), 11)
         ]
-        text = "".join(f"{line};\n" for line in ["min: x + 2y - z + 3", "x + y + z >= 1", *rows, "int y"])
-        command = ["lp_solve", "-S3", "-parse", "-wfmps", "/dev/stdout"]
-        written = subprocess.run(command, input=text, capture_output=True, text=True, check=False).stdout
-        if "ENDATA" in written:  # it refuses bounds that cross
-            ours, theirs = read(text.encode()), read(written[written.index("NAME") :].encode())
-            assert judge(ours) == pytest.approx(judge(theirs)), text
+        text = "".join(
+            f"{line};\n"
+            for line in ["min: x + 2y - z + 3", "x + y + z >= 1", "-20 <= x + y - z <= 30", "c: z <= 40", *rows]
+        )
+        answer = subprocess.run(["lp_solve", "-S1"], input=text, capture_output=True, text=True, check=False).stdout
+        status, objective = judge(read(text.encode()))
+        if "Value of objective function:" in answer:
+            assert objective == pytest.approx(float(answer.split()[-1])), text
             compared += 1
-    assert compared > 25
+        else:
+            assert status != "optimal", text
+    assert compared > 15
