@@ -192,12 +192,12 @@ class _Reader:
                 self.notes.warn(line, "{} is read as at most 0, in place of the usual lower bound of 0", name)
 
     def apply_as_lp_solve(self, relation: Relation, holders: list[int]) -> bool:
-        """One variable without a label is a bound, unless by an equation. `label: >= 2` adds a side to that row."""
+        """One variable without a label is a bound. `label: >= 2` adds a side to that row."""
         clause, label, line = relation.clause, relation.clause.statement.label, relation.clause.line
         if label and not clause.sides[0] and not holders and len(clause.sides) == 2 and label in self.model.labelled:
             _apply(self.model.labelled[label], _limits(relation, 0, Decimal(0)), line)
             return True
-        if label or len(holders) != 1 or clause.comparisons[0].kind == "=" or len(clause.sides) > 2 + (holders == [1]):
+        if label or len(holders) != 1 or len(clause.sides) > 2 + (holders == [1]):
             return False
         value = relation.values[holders[0]]
         assert value
@@ -208,10 +208,8 @@ class _Reader:
         for comparison, limit in _limits(relation, holders[0], value.constant, coefficient):
             earlier = variable.upper if comparison == "<" else variable.lower
             if earlier is not None and (limit > earlier if comparison == "<" else limit < earlier):
-                self.notes.warn(
-                    line, "this bound on {} replaces a tighter one, as in lp_solve; label it to keep both", name
-                )
-            variable.limit(comparison, limit, line)
+                self.notes.warn(line, "{} already has a tighter bound, which stays", name)
+            variable.limit(comparison, limit, line, narrows=True)
         return True
 
 

@@ -198,7 +198,7 @@ def test_names_and_lists(text, expected):
         (typed("2) x + y < 4") + "GIN x\nINT y\nSUB x 3", "x + y <= 4 | Bounds | x <= 3 | Generals | x | Binaries | y"),
         (typed("x + y < 4") + "FREE x", "x + y <= 4 | Bounds | x free"),
         ("MAX = 3*x + 2*y;\n@GIN(x); @FREE(y);\n", "| Bounds | y free | Generals | x"),
-        ("max: 3x + 2y;\nx >= -5; -2y >= -8;\nc: x >= 1;\ny = 2;", "x >= 1 | y = 2 | Bounds | x >= -5 | y <= 4"),
+        ("max: 3x + 2y;\nx >= -5; -2y >= -8;\nc: x >= 1;\ny = 2;", "x >= 1 | Bounds | x >= -5 | y = 2"),
         ("max: 3x + 2y;\nc: x + y <= 4;\nc: >= 1;\n-5 <= x <= 1e30;", "1 <= x + y <= 4 | Bounds | x >= -5"),
         ("max: 3x + 2y;\n3x >= 2y;\nint x,\n y;", "3 x - 2 y >= 0 | Generals | x y"),
         ("max: 3x + 2y;\nx + y <= 4;\nbin x;\nfree y;", "x + y <= 4 | Bounds | y free | Binaries | x"),
@@ -249,7 +249,7 @@ def test_a_program_s_names_stay_names(header, name):
         (typed("x + y < 4\nint x"), "line 4: '<' is read as '<=', for integers too"),
         (typed("x(2) + y <= 4"), "line 4: 'x(2)' is read as a variable of its own"),
         ("Let x be a whole number of tables\n" + typed("x + y <= 4"), "line 1: 'Let x be"),
-        ("max: x; x <= 4;\nx <= 6;", "line 2: this bound on 'x' replaces a tighter one"),
+        ("max: x; x <= 4;\nx <= 6;", "line 2: 'x' already has a tighter bound"),
         ("max: x;\nx <= 4", "line 2: the last statement has no semicolon"),
     ],
 )
