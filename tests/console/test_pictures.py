@@ -1,0 +1,154 @@
+"""The pictures and tables of an answer. A picture is checked by where its marks lie."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from tests.console.models import two_products
+from tests.console.pages import (
+    HOSTILE,
+    PHONE,
+    button,
+    card,
+    cell,
+    expect_no_markup_and_a_fit_on_a_phone,
+    expect_verdict,
+    open_job,
+    plotted,
+    press_with_keyboard,
+)
+
+
+def share(mark, attribute):
+    return float(mark.get_attribute(attribute).removesuffix("%")) / 100
+
+
+def corners(page):
+    points = plotted(card(page, "Feasible region"), "polygon.feasible")
+    return np.unique(np.round(points, 3) + 0.0, axis=0).tolist()
+
+
+def test_limits_show_their_use_and_worth_and_ranges_their_present_value(page, server):
+    open_job(page, server, "bakery.lp")
+    limits = card(page, "Limits").get_by_role("listitem")
+    expect(limits.locator("var")).to_have_text(["oven", "butter", "flour", "labour"])
+    expect(limits.first).to_contain_text("50 of 50At its limitOne more gains 14, up to 55.16667")
+    expect(limits.last).to_contain_text("72 of 9018 to spare")
+    assert [share(bar, "width") for bar in limits.locator(".filled").all()] == pytest.approx([1, 1, 1, 0.8])
+    plan = card(page, "Plan").locator(".filled")
+    expect(plan).to_have_count(3)
+    assert [share(bar, "width") for bar in plan.all()] == pytest.approx([1, 14 / 20, 8 / 20])
+    butter = cell(page, "Constraints", "butter", "Bound range")
+    expect(butter).to_have_text("27 to 120")
+    assert share(butter.locator("circle"), "cx") == pytest.approx((58 - 27) / (120 - 27))
+    expect(cell(page, "Variables", "scones", "Cost range").locator(".open")).to_have_attribute("x1", "0%")
+
+
+def test_a_price_is_worded_for_the_sense(page, server):
+    variables = [{"name": "cheap", "cost": 2}, {"name": "dear", "cost": 5}]
+    constraints = [
+        {"name": "demand", "terms": {"cheap": 1, "dear": 1}, "lower": 12_000},
+        {"name": "supply", "terms": {"cheap": 1}, "upper": 4000},
+    ]
+    open_job(page, server, problem={"variables": variables, "constraints": constraints})
+    limits = card(page, "Limits").get_by_role("listitem")
+    expect(limits.first).to_have_text("demand12,000 against at least 12,000At its limitOne more costs 5")
+    expect(limits.last).to_contain_text("One more saves 3")
+    expect(page.get_by_label("Lower bound of demand")).to_have_value("12,000")
+    button(page, "Find the ranges").click()
+    expect(cell(page, "Constraints", "supply", "Bound range")).to_have_text("0 to 12,000")
+    expect(card(page, "What was edited")).to_have_count(0)
+
+
+def test_the_region_of_two_variables_has_its_corners_and_its_optimum(page, server):
+    open_job(page, server, problem=two_products(HOSTILE, "constructor", HOSTILE * 4), ranging=True)
+    region = card(page, "Feasible region")
+    assert corners(page) == [[0, 0], [0, 25], [12.5, 25], [23.333, 17.778], [30, 0]]
+    assert plotted(region, "circle.answer") == pytest.approx(np.array([[12.5, 25]]))
+    assert plotted(region, "polyline.level") @ [30, 50] == pytest.approx([1625, 1625])
+    expect(region).to_contain_text(f"Optimum: {HOSTILE} = 12.5, constructor = 25")
+    expect(card(page, "Limits").locator("var").first).to_have_text(HOSTILE * 4)
+    page.get_by_text("The model as understood").click()
+    expect(card(page, "The model as understood").locator("var").first).to_have_text(HOSTILE)
+    expect_no_markup_and_a_fit_on_a_phone(page)
+    assert corners(page)[-1] == [30, 0]
+
+
+def test_a_region_may_be_a_segment_open_far_reaching_or_empty(page, server):
+    open_job(page, server, problem={"c": [1, 2], "A_eq": [[0.1, 0.3]], "b_eq": [0.6]})
+    assert corners(page) == [[0, 2], [6, 0]]
+    open_job(page, server, problem={"c": [1, 2], "A_ub": [[-1, -1]], "b_ub": [-3], "bounds": [0, 1e12]})
+    expect_verdict(page, "Optimal", "3")
+    assert [3, 0] in corners(page)
+    assert np.max(corners(page)) < 10
+    open_job(page, server, problem={"c": [-1, -1], "A_ub": [[1, -1]], "b_ub": [2]})
+    expect(card(page, "Feasible region").locator(".arrow")).to_contain_text("without end")
+    open_job(page, server, problem={"c": [1, 1], "A_ub": [[1, 1], [-1, -1]], "b_ub": [1, -2]})
+    expect(card(page, "Feasible region")).to_contain_text("No point meets every constraint")
+    expect(card(page, "Feasible region").locator(".tag")).to_have_count(2)
+
+
+def test_a_large_model_shows_its_pattern_in_either_colour_scheme(page, server):
+    size = 700
+    matrix = {"format": "coordinate", "row": list(range(size)), "column": list(range(size)), "value": [1] * size}
+    open_job(page, server, problem={"objective": [1] * size, "matrix": matrix, "constraint_lower": [1] * size})
+    picture = card(page, "Pattern of the matrix").get_by_role("img")
+
+    def pixels():
+        data = picture.evaluate("it => [...it.getContext('2d').getImageData(0, 0, it.width, it.height).data].join()")
+        return np.array(data.split(","), dtype=int).reshape(140, 140, 4)
+
+    light = pixels()
+    assert np.array_equal(light[:, :, 3] > 0, np.eye(140, dtype=bool))
+    page.emulate_media(color_scheme="dark")
+    expect_no_markup_and_a_fit_on_a_phone(page)
+    assert pixels()[0, 0, 0] > light[0, 0, 0]
+
+
+def test_tables_are_sorted_and_resized_by_keyboard(page, server):
+    lower = [1_234_567.25 * (index == 25) + index for index in range(30)]
+    open_job(page, server, problem={"objective": [1] * 30, "variable_lower": lower})
+    variables = card(page, "Variables")
+    names = variables.get_by_role("rowheader")
+    press_with_keyboard(page, button(variables, "Value"))
+    expect(names.first).to_have_text("x25")
+    expect(cell(page, "Variables", "x25", "Value")).to_have_text("1,234,592")
+    expect(variables.locator("[aria-sort=descending]")).to_have_text("Value")
+    page.keyboard.press("Enter")
+    expect(variables.locator("[aria-sort=ascending]")).to_have_text("Value")
+    variables.get_by_label("Page size").select_option("100")
+    expect(names).to_have_count(30)
+    expect(names.last).to_have_text("x25")
+
+
+def test_the_end_of_a_range_is_rounded_like_any_number(page, server):
+    variables = [{"name": "x", "cost": 1}, {"name": "y", "cost": 1 + 1 / 3}]
+    constraints = [{"terms": {"x": 1, "y": 1}, "lower": 1}, {"name": "speck", "terms": {"x": -3.5e-12}, "upper": 1}]
+    open_job(page, server, problem={"variables": variables, "constraints": constraints}, ranging=True)
+    expect(cell(page, "Variables", "x", "Cost range")).to_have_text("0 to 1.333333")
+    expect(cell(page, "Constraints", "speck", "Bound range")).to_have_text("≈ 0 to ∞")
+
+
+def test_a_phone_has_every_figure_in_sight_and_a_tablet_a_cue(page, server):
+    page.set_viewport_size(PHONE)
+    open_job(page, server, "bakery.lp")
+    for heading in ("Slack", "Shadow price", "Bound range"):
+        figure = card(page, "Constraints").locator(f"[data-label='{heading}']").first
+        expect(figure).to_be_visible()
+        box = figure.bounding_box()
+        assert 0 <= box["x"] < box["x"] + box["width"] <= PHONE["width"]
+    cue = card(page, "Constraints").locator(".scroller.more")
+    expect(cue).to_have_count(0)
+    page.set_viewport_size({"width": 700, "height": 700})
+    expect(cue).to_have_count(1)
+
+
+def test_an_exact_proof_shows_its_fractions(page, server):
+    open_job(page, server, problem={"c": [-1], "A_ub": [[3]], "b_ub": [0.1]})
+    expect(card(page, "Verdict")).to_contain_text("Strictly")
+    press_with_keyboard(page, button(page, "Prove exactly"))
+    expect(card(page, "Verdict")).to_contain_text("In exact arithmetic, with no tolerance")
+    expect(card(page, "Verdict")).to_contain_text("Exactly -1/30")
+    expect(cell(page, "Variables", "x0", "Exact value")).to_have_text("1/30")
+    expect(cell(page, "Constraints", "c0", "Exact price")).to_have_text("-1/3")
+    expect(button(page, "Prove exactly")).to_have_count(0)
