@@ -1,4 +1,4 @@
-FROM python:3.11-slim AS build
+FROM python:3.11-slim-trixie AS build
 RUN apt-get update \
     && apt-get install --yes --no-install-recommends build-essential \
     && rm -rf /var/lib/apt/lists/*
@@ -12,9 +12,12 @@ COPY app app
 COPY halfspace halfspace
 RUN /opt/halfspace/bin/pip install --no-cache-dir --constraint constraints.txt .
 
-FROM python:3.11-slim
+FROM python:3.11-slim-trixie
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends valkey-server \
+    && rm -rf /var/lib/apt/lists/*
 RUN useradd --system --uid 10001 --user-group halfspace \
-    && install --directory --owner halfspace --group halfspace --mode 700 /data
+    && install --directory --owner halfspace --group halfspace --mode 700 /data /blobs
 COPY --from=build /opt/halfspace /opt/halfspace
 ENV PATH=/opt/halfspace/bin:$PATH HALFSPACE_DATA_DIR=/data
 USER 10001

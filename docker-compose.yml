@@ -1,6 +1,6 @@
-# docker compose up --build --scale worker=3
+# HALFSPACE_API_KEYS=me:KEY docker compose up --build --scale worker=3
 #
-# The API is published on this machine's loopback only. Set HALFSPACE_API_KEYS before publishing it any wider.
+# A setting without a value here is taken from the environment or from .env. The API does not start without keys.
 name: halfspace
 
 x-halfspace: &halfspace
@@ -10,19 +10,53 @@ x-halfspace: &halfspace
   depends_on:
     redis:
       condition: service_healthy
+  volumes:
+    - blobs:/blobs
+    - ./config:/config:ro
 
 x-settings: &settings
   HALFSPACE_REDIS_URL: redis://redis:6379/0
-  HALFSPACE_LOG_FORMAT: json
+  HALFSPACE_BLOB_URL: ${HALFSPACE_BLOB_URL:-file:///blobs}
+  HALFSPACE_WORKERS: ${HALFSPACE_WORKERS:-2}
+  HALFSPACE_STORE_MEMORY: ${HALFSPACE_STORE_MEMORY:-4GiB}
+  HALFSPACE_LOG_FORMAT: ${HALFSPACE_LOG_FORMAT:-json}
+  HALFSPACE_ROOT_PATH:
+  HALFSPACE_API_KEYS:
+  HALFSPACE_TENANTS_FILE:
+  HALFSPACE_METRICS_KEY:
+  HALFSPACE_ALLOW_UNAUTHENTICATED:
+  HALFSPACE_ALLOWED_HOSTS:
+  HALFSPACE_CORS_ORIGINS:
+  HALFSPACE_WEBHOOK_HOSTS:
+  HALFSPACE_WEBHOOK_SECRET:
+  HALFSPACE_MAX_BODY_SIZE:
+  HALFSPACE_MAX_DECOMPRESSED_SIZE:
+  HALFSPACE_MAX_DIMENSION:
+  HALFSPACE_MAX_NONZEROS:
+  HALFSPACE_MAX_NESTING:
+  HALFSPACE_MAX_QUEUED_JOBS:
+  HALFSPACE_MAX_TENANT_JOBS:
+  HALFSPACE_MAX_THREADS:
+  HALFSPACE_DEFAULT_TIME_LIMIT:
+  HALFSPACE_MAX_TIME_LIMIT:
+  HALFSPACE_JOB_MEMORY:
+  HALFSPACE_RETENTION:
+  HALFSPACE_LEASE:
+  HALFSPACE_MAX_ATTEMPTS:
+  HALFSPACE_STORE_TIMEOUT:
+  HALFSPACE_DRAIN_TIME:
+  HALFSPACE_LOG_LEVEL:
+  AWS_ACCESS_KEY_ID:
+  AWS_SECRET_ACCESS_KEY:
+  AWS_SESSION_TOKEN:
+  AWS_REGION:
+  AWS_ENDPOINT_URL:
 
 services:
   api:
     <<: *halfspace
     command: [halfspace, api, --host, 0.0.0.0, --port, "8000"]
-    environment:
-      <<: *settings
-      HALFSPACE_API_KEYS: ${HALFSPACE_API_KEYS:-}
-      HALFSPACE_ALLOW_UNAUTHENTICATED: "true"
+    environment: *settings
     ports:
       - 127.0.0.1:8000:8000
     healthcheck:
@@ -33,7 +67,9 @@ services:
 
   worker:
     <<: *halfspace
-    command: [halfspace, worker, --workers, "${HALFSPACE_WORKERS:-2}"]
+    command: [halfspace, worker]
+    # Longer than any HALFSPACE_DRAIN_TIME. A worker stops as soon as it is done.
+    stop_grace_period: 25h
     environment:
       <<: *settings
       HALFSPACE_HEARTBEAT_FILE: /data/heartbeat
@@ -43,6 +79,7 @@ services:
       timeout: 5s
       start_period: 20s
 
+  # It has no maxmemory: the API holds it to HALFSPACE_STORE_MEMORY.
   redis:
     image: redis:7.4-alpine
     restart: unless-stopped
@@ -56,8 +93,6 @@ services:
       - "yes"
       - --appendfsync
       - always
-      - --maxmemory
-      - ${HALFSPACE_STORE_MEMORY:-4gb}
       - --maxmemory-policy
       - noeviction
     volumes:
@@ -70,3 +105,4 @@ services:
 
 volumes:
   jobs:
+  blobs:

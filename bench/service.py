@@ -28,7 +28,9 @@ from halfspace.solver import Problem
 from halfspace.worker.codec import pack_problem
 from halfspace.worker.job import new_job_id
 from halfspace.worker.settings import Settings
-from halfspace.worker.store import ANONYMOUS, Store
+from halfspace.worker.store import Store
+from halfspace.worker.store.admission import Order
+from halfspace.worker.tenants import ANONYMOUS, Tenant
 from tests.servers import Server, environment, eventually
 
 SMALL = json.dumps(JOBS["named"]["value"]).encode()
@@ -158,11 +160,11 @@ def stored(folder: Path) -> Iterator[Row]:
         few = measure()
         # Filled directly, and without waiting for the disk, only to save time.
         with closing(Store(Settings.model_validate({"redis_url": server.store_url}))) as store:
-            request, problem = store.job(job_id, ANONYMOUS).request, list(pack_problem(Problem([1.0])))
+            request, problem = store.job(job_id, ANONYMOUS).request, pack_problem(Problem([1.0]))
             with redis.Redis.from_url(server.store_url) as raw:
                 raw.config_set("appendfsync", "no")
                 for _ in range(100_000 - 100):
-                    store.submit(new_job_id(), ANONYMOUS, request, problem, None)
+                    store.admission.submit(Order(new_job_id(), Tenant(ANONYMOUS), problem), request)
                 raw.config_set("appendfsync", "always")
                 eventually(lambda: not raw.info()["aof_rewrite_in_progress"])
         for name, before, after in zip(paths, few, measure(), strict=True):

@@ -8,7 +8,8 @@ A list of names is two arrays: the names in UTF-8, each ended by 0xFF (which UTF
 
 import json
 import struct
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -37,8 +38,31 @@ def name_arrays(field: str, names: Sequence[str]) -> dict[str, Array]:
     return {field: text, f"{field}.starts": starts}
 
 
-def pack(facts: Mapping[str, Any], arrays: Mapping[str, Array | None]) -> Iterator[bytes]:
-    """Yield the chunks. An array that is None is left out."""
+@dataclass(frozen=True)
+class Packed:
+    """Bytes that are not yet copied together. Iterating gives their chunks."""
+
+    size: int
+    parts: Iterable[bytes | memoryview]
+
+    @staticmethod
+    def joined(several: Sequence["Packed"]) -> "Packed":
+        return Packed(sum(one.size for one in several), [part for one in several for part in one.parts])
+
+    def __iter__(self) -> Iterator[bytes]:
+        chunk = bytearray()
+        for given in self.parts:
+            part = memoryview(given)
+            while len(chunk) + len(part) > CHUNK_BYTES:
+                room = CHUNK_BYTES - len(chunk)
+                yield bytes(chunk + part[:room])
+                chunk, part = bytearray(), part[room:]
+            chunk += part
+        yield bytes(chunk)
+
+
+def pack(facts: Mapping[str, Any], arrays: Mapping[str, Array | None]) -> Packed:
+    """An array that is None is left out."""
     layout: dict[str, tuple[str, int, int]] = {}
     parts: list[memoryview] = []
     offset = 0
@@ -50,21 +74,21 @@ def pack(facts: Mapping[str, Any], arrays: Mapping[str, Array | None]) -> Iterat
             offset += array.nbytes + len(parts[-1])
     header = json.dumps({"facts": facts, "arrays": layout}, separators=(",", ":")).encode()
     header += b" " * (-len(header) % 8)
-    chunk = bytearray()
-    for part in (memoryview(_PREAMBLE.pack(_MAGIC, VERSION, len(header)) + header), *parts):
-        while len(chunk) + len(part) > CHUNK_BYTES:
-            room = CHUNK_BYTES - len(chunk)
-            yield bytes(chunk + part[:room])
-            chunk, part = bytearray(), part[room:]
-        chunk += part
-    yield bytes(chunk)
+    head = _PREAMBLE.pack(_MAGIC, VERSION, len(header)) + header
+    return Packed(len(head) + offset, [head, *parts])
 
 
 class Bundle:
-    """Reads only the chunks that a question needs. `fetch` takes their numbers and returns them."""
+    """Reads only the chunks that a question needs. `fetch` takes up to `at_once` numbers and returns those chunks."""
 
-    def __init__(self, fetch: Callable[[Sequence[int]], list[bytes]], first: bytes | None = None) -> None:
+    def __init__(
+        self,
+        fetch: Callable[[Sequence[int]], list[bytes]],
+        first: bytes | None = None,
+        at_once: int = CHUNKS_PER_COMMAND,
+    ) -> None:
         self._fetch = fetch
+        self._at_once = at_once
         self._kept = {0: first or fetch([0])[0]}
         magic, version, length = _PREAMBLE.unpack_from(self._kept[0])
         if magic != _MAGIC or not 1 <= version <= VERSION:
@@ -91,9 +115,8 @@ class Bundle:
 
     def take(self, field: str, indices: Array) -> Array:
         """The entries at ascending `indices`."""
-        code, _, _ = self._layout[field]
         runs = [self.array(field, int(run[0]), int(run[-1]) + 1)[run - run[0]] for run in _runs(indices)]
-        return np.concatenate(runs) if runs else np.empty(0, dtype=code)
+        return np.concatenate(runs) if runs else self.array(field, 0, 0)
 
     def names(self, field: str) -> list[str]:
         return _split(self.array(field))
@@ -112,8 +135,8 @@ class Bundle:
         if stop <= start:
             return data
         numbers = range(start // CHUNK_BYTES, (stop - 1) // CHUNK_BYTES + 1)
-        for first in range(0, len(numbers), CHUNKS_PER_COMMAND):
-            batch = numbers[first : first + CHUNKS_PER_COMMAND]
+        for first in range(0, len(numbers), self._at_once):
+            batch = numbers[first : first + self._at_once]
             missing = [number for number in batch if number not in self._kept]
             chunks = self._kept | dict(zip(missing, self._fetch(missing) if missing else (), strict=True))
             for number in batch:

@@ -1,13 +1,15 @@
 """Problems and solutions to bundles and back."""
 
 import json
-from collections.abc import Iterator
-from dataclasses import fields
+import zlib
+from dataclasses import dataclass, fields
 
 import numpy as np
 import scipy.sparse as sp
 
+from halfspace.solver.cells import Cells
 from halfspace.solver.problem import Problem
+from halfspace.solver.revisions.edits import made_up_name
 from halfspace.solver.solution import (
     Conflict,
     ConflictEntry,
@@ -19,7 +21,8 @@ from halfspace.solver.solution import (
     Timings,
     Verification,
 )
-from halfspace.worker.bundle import Array, Bundle, name_arrays, pack
+from halfspace.worker.bundle import Array, Bundle, Packed, name_arrays, pack
+from halfspace.worker.job import Event
 
 _BOUNDS = ("variable_lower", "variable_upper", "constraint_lower", "constraint_upper")
 _NAMES = ("variable_names", "constraint_names")
@@ -32,7 +35,15 @@ _EXACT_VECTORS = ("values", "duals", "farkas", "ray")
 NEGLIGIBLE = 1e-11
 
 
-def pack_problem(problem: Problem, start: Start | None = None) -> Iterator[bytes]:
+@dataclass(frozen=True)
+class History:
+    """A job's events and log."""
+
+    events: list[Event]
+    log: list[str]
+
+
+def pack_problem(problem: Problem, start: Start | None = None) -> Packed:
     facts = {
         "name": problem.name,
         "sense": problem.sense,
@@ -48,9 +59,18 @@ def pack_problem(problem: Problem, start: Start | None = None) -> Iterator[bytes
     arrays["variable_integer"] = problem.variable_integer if problem.integers else None
     matrix = problem.matrix
     arrays |= {"matrix.start": matrix.indptr, "matrix.index": matrix.indices, "matrix.value": matrix.data}
-    if start is not None:
-        arrays |= {f"start.{field}": getattr(start, field) for field in _START}
-    return pack(facts, arrays)
+    arrays["cells"] = None if problem.cells is None else _bytes(problem.cells.to_bytes())
+    return pack(facts, arrays | start_arrays(start))
+
+
+def start_arrays(start: Start | None) -> dict[str, Array | None]:
+    """Values are mostly whole numbers and zeros. Deflated, they add little to a revision."""
+    if start is None:
+        return {}
+    arrays = {f"start.{field}": getattr(start, field) for field in _START}
+    if (values := arrays.pop("start.values")) is not None:
+        arrays["start.deflated_values"] = _bytes(zlib.compress(values.astype("<f8").tobytes(), 1))
+    return arrays
 
 
 def unpack_problem(bundle: Bundle) -> Problem:
@@ -73,11 +93,14 @@ def unpack_problem(bundle: Bundle) -> Problem:
         variable_names=names.get("variable_names"),
         constraint_names=names.get("constraint_names"),
         name=facts["name"],
+        cells=Cells.from_bytes(bundle.array("cells").tobytes()) if "cells" in bundle else None,
     )
 
 
 def unpack_start(bundle: Bundle) -> Start | None:
     given = {field: bundle.array(f"start.{field}") for field in _START if f"start.{field}" in bundle}
+    if "start.deflated_values" in bundle:
+        given["values"] = np.frombuffer(bytearray(zlib.decompress(bundle.array("start.deflated_values").data)), "<f8")
     return Start(**given) if given else None
 
 
@@ -86,12 +109,11 @@ def stored_names(problem: Bundle, kind: str, indices: Array | None = None) -> li
     field = f"{kind}_names"
     if field in problem:
         return problem.names(field) if indices is None else problem.take_names(field, indices)
-    letter = "x" if kind == "variable" else "c"
     chosen = range(problem.facts[f"{kind}s"]) if indices is None else indices.tolist()
-    return [f"{letter}{index}" for index in chosen]
+    return [made_up_name(kind, index) for index in chosen]
 
 
-def pack_solution(solution: Solution) -> Iterator[bytes]:
+def pack_solution(solution: Solution, history: History | None = None) -> Packed:
     facts = {field: getattr(solution, field) for field in _SCALARS}
     facts |= {field: vars(getattr(solution, field)) for field in ("verification", "presolve", "timings")}
     arrays: dict[str, Array | None] = {field: getattr(solution, field) for field in _VECTORS}
@@ -106,7 +128,9 @@ def pack_solution(solution: Solution) -> Iterator[bytes]:
             if getattr(exact, field) is not None:
                 arrays |= name_arrays(f"exact.{field}", getattr(exact, field))
     if solution.conflict is not None:
-        arrays["conflict"] = np.frombuffer(json.dumps(solution.conflict, default=_plain).encode(), dtype=np.uint8)
+        arrays["conflict"] = _bytes(json.dumps(solution.conflict, default=_plain).encode())
+    if history is not None:
+        arrays["history"] = _bytes(zlib.compress(json.dumps(history, default=_plain).encode(), 1))
     return pack(json.loads(json.dumps(facts, default=_plain)), arrays)
 
 
@@ -126,12 +150,21 @@ def unpack_solution(bundle: Bundle, *, vectors: bool = True) -> Solution:
             solution.ranging = Ranging(*(bundle.array(field) for field in _RANGES))
     if "exact" in facts:
         stored = [field for field in _EXACT_VECTORS if vectors and f"exact.{field}" in bundle]
-        solution.exact = Exact(**facts["exact"], **{field: bundle.names(f"exact.{field}") for field in stored})
+        solution.exact = Exact(**facts["exact"] | {field: bundle.names(f"exact.{field}") for field in stored})
     if "conflict" in bundle:
         conflict = json.loads(bundle.array("conflict").tobytes())
         sides = ([ConflictEntry(**entry) for entry in conflict[side]] for side in ("constraints", "variables"))
         solution.conflict = Conflict(conflict["irreducible"], *sides)
     return solution
+
+
+def unpack_history(solution: Bundle) -> History:
+    history = json.loads(zlib.decompress(solution.array("history").data))
+    return History([Event(**event) for event in history["events"]], history["log"])
+
+
+def _bytes(data: bytes) -> Array:
+    return np.frombuffer(data, dtype=np.uint8)
 
 
 def _plain(value: object) -> object:

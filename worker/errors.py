@@ -10,11 +10,30 @@ class StoreUnavailableError(ServiceError):
 
 
 class StoreFullError(StoreUnavailableError):
-    """The store is at its memory limit, and the call took no effect."""
+    """The store's memory or the disk is at its limit, and the call took no effect."""
+
+
+class BlobStoreError(StoreUnavailableError):
+    """The blob store is down, unreachable or refuses us."""
+
+
+class StoreTooOldError(StoreUnavailableError):
+    """The store cannot run the script."""
+
+
+class MissingBlobError(ServiceError):
+    """A record names a blob that the blob store does not have whole."""
+
+    def __init__(self, message: str = "The job's data is missing from the blob store.") -> None:
+        super().__init__(message)
+
+
+class TooLargeError(ServiceError):
+    """One request alone passes its tenant's limit on storage."""
 
 
 class QueueFullError(ServiceError):
-    """There are too many unfinished jobs, in all or of one tenant."""
+    """There are too many unfinished jobs, or the tenant stores too much."""
 
 
 class KeyReusedError(ServiceError):
@@ -34,3 +53,7 @@ class FormatVersionError(ServiceError):
 
 class StartupError(ServiceError):
     """A process cannot start, for a reason that its operator can mend."""
+
+
+class DirectoryInUseError(StartupError):
+    """Another process has the data directory."""

@@ -1,14 +1,17 @@
-"""The service's own log, as text or as JSON lines. A line about a job carries its id."""
+"""The service's own log, as text or as JSON lines. A line about a job or a request carries its id."""
 
 import json
 import logging
+from contextvars import ContextVar
 from datetime import UTC, datetime
 
 from halfspace.worker.settings import Settings
 
 logger = logging.getLogger("halfspace")
+request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
-_EXTRAS = ("job_id", "attempt", "child", "child_pid", "url", "store_url")
+_EXTRAS = ("job_id", "batch_id", "attempt", "child", "child_pid", "url", "store_url")
+_EXTRAS_OF_ACCESS = ("method", "path", "status", "seconds", "client", "tenant")
 
 
 class _Formatter(logging.Formatter):
@@ -20,14 +23,19 @@ class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         time = datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds")
         level, message = record.levelname.lower(), record.getMessage()
-        extras = {name: getattr(record, name) for name in _EXTRAS if hasattr(record, name)}
+        given = vars(record) | {"request_id": request_id.get()}
+        extras = {
+            name: given[name] for name in (*_EXTRAS, *_EXTRAS_OF_ACCESS, "request_id") if given.get(name) is not None
+        }
         if record.exc_info:
             message += "\n" + self.formatException(record.exc_info)
         if self.as_json:
             line = {"time": time, "level": level, "role": self.role, "pid": record.process, "message": message}
             return json.dumps(line | extras)
-        job = f"job {extras['job_id']}: " if "job_id" in extras else ""
-        return f"{time} {level} {self.role}[{record.process}] {job}{message}"
+        about = "".join(
+            f"{kind} {extras[f'{kind}_id']}: " for kind in ("request", "batch", "job") if f"{kind}_id" in extras
+        )
+        return f"{time} {level} {self.role}[{record.process}] {about}{message}"
 
 
 def configure_logging(settings: Settings, role: str) -> None:

@@ -1,12 +1,22 @@
 """The reaper. Every API process and every worker runs it, so that it runs while any of them lives."""
 
-from halfspace.worker.errors import StoreUnavailableError
+from halfspace.worker.errors import StartupError, StoreTooOldError, StoreUnavailableError
 from halfspace.worker.logs import logger
 from halfspace.worker.store import Store
 
 SWEEP_INTERVAL = 1.0
-# Batches of expired jobs in one sweep: enough to keep up with any rate of submission, few enough to return soon.
-MOST_BATCHES = 10
+# Slices of expired jobs in one sweep: enough to keep up with any rate of submission, few enough to return soon.
+MOST_SLICES = 10
+
+
+def require_usable(store: Store) -> None:
+    """A store that is away may come. One that is too old never will do."""
+    try:
+        store.admission.shortage()
+    except StoreTooOldError as error:
+        raise StartupError(str(error)) from None
+    except StoreUnavailableError:
+        pass
 
 
 class Reaper:
@@ -17,7 +27,7 @@ class Reaper:
     def sweep(self) -> bool:
         """Return whether the store answered. Being regular, this is also what logs its coming and going."""
         try:
-            for _ in range(MOST_BATCHES):
+            for _ in range(MOST_SLICES):
                 recovered, more = self._store.sweep()
                 for job_id, state in recovered.items():
                     logger.warning("Found lost; now %s", state, extra={"job_id": job_id})
@@ -25,7 +35,7 @@ class Reaper:
                     break
         except StoreUnavailableError as error:
             if self._reachable is not False:
-                logger.warning("The store is not available: %s", error.__cause__ or "it does not answer")
+                logger.warning("The store is not available: %s", error.__cause__ or error)
             self._reachable = False
             return False
         if self._reachable is False:
@@ -37,7 +47,7 @@ class Reaper:
 
     def _warn_of_configuration(self) -> None:
         try:
-            for concern in self._store.concerns():
+            for concern in self._store.link.concerns():
                 logger.warning(concern)
         except StoreUnavailableError:
             logger.debug("The store does not show its configuration")

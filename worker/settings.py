@@ -1,36 +1,34 @@
 """Every setting of the service. Each is read from the environment variable HALFSPACE_<NAME>."""
 
-import os
+import base64
+import binascii
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Literal
+from urllib.parse import urlsplit
 
-from pydantic import ByteSize, Field, SecretStr, ValidationError, field_validator
+from pydantic import ByteSize, Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
-from redis.connection import parse_url
 
+from halfspace.worker.address import sentinels_of
 from halfspace.worker.errors import StartupError
+from halfspace.worker.machine import memory, processors
 
 PREFIX = "HALFSPACE_"
 MEBIBYTE = 2**20
-
-
-def processors() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def machine_memory() -> int:
-    """Bytes of physical memory, or the container's limit where that is lower."""
-    physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    try:
-        return min(physical, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return physical
+# Of the machine's memory, by default: all solver processes together, and the embedded store.
+SOLVERS_SHARE, STORE_SHARE = 0.7, 0.2
+SHORTEST_SECRET = 16
 
 
 def split(text: str) -> list[str]:
     """The entries of a comma-separated setting."""
     return [entry.strip() for entry in text.split(",") if entry.strip()]
+
+
+def _memory_per_solver(earlier: dict[str, Any]) -> ByteSize:
+    return ByteSize(SOLVERS_SHARE * memory() / max(earlier.get("workers", 1), 1))
 
 
 class Settings(BaseSettings):
@@ -44,13 +42,19 @@ class Settings(BaseSettings):
     port: int = Field(default=8000, ge=0, le=65535)
     data_dir: Path = Path("halfspace-data")
     redis_url: SecretStr | None = None
+    blob_url: str | None = None
+    root_path: str = ""
     workers: int = Field(default_factory=processors, ge=0)
     api_processes: int = Field(default=1, ge=1)
 
     api_keys: SecretStr = SecretStr("")
+    tenants_file: Path | None = None
+    metrics_key: SecretStr = SecretStr("")
     allow_unauthenticated: bool = False
     allowed_hosts: str = ""
     cors_origins: str = ""
+    webhook_hosts: str = ""
+    webhook_secret: SecretStr = SecretStr("")
 
     max_body_size: ByteSize = Field(default=ByteSize(256 * MEBIBYTE), gt=0)
     max_decompressed_size: ByteSize = Field(default=ByteSize(1024 * MEBIBYTE), gt=0)
@@ -62,13 +66,14 @@ class Settings(BaseSettings):
     max_threads: int = Field(default_factory=processors, ge=1)
     default_time_limit: float = Field(default=3600, gt=0)
     max_time_limit: float = Field(default=86_400, gt=0, le=1e8)
-    job_memory: ByteSize = Field(default_factory=lambda: ByteSize(machine_memory() * 3 // 4), gt=0)
-    store_memory: ByteSize = Field(default_factory=lambda: ByteSize(machine_memory() // 2), gt=0)
+    job_memory: ByteSize = Field(default_factory=_memory_per_solver, gt=0)
+    store_memory: ByteSize = Field(default_factory=lambda: ByteSize(STORE_SHARE * memory()), gt=0)
 
     retention: float = Field(default=604_800, gt=0, le=1e10)
     lease: float = Field(default=15, ge=1)
     max_attempts: int = Field(default=3, ge=1)
     store_timeout: float = Field(default=5, gt=0)
+    drain_time: float = Field(default=0, ge=0)
 
     heartbeat_file: Path | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -90,11 +95,65 @@ class Settings(BaseSettings):
     def _well_formed_url(cls, value: SecretStr | None) -> SecretStr | None:
         try:
             if value is not None:
-                parse_url(value.get_secret_value())  # type: ignore[no-untyped-call]
+                sentinels_of(value.get_secret_value())
         except ValueError:
             # The library's message may quote a part of the password.
-            raise ValueError("must be a redis://, rediss:// or unix:// URL, its password percent-encoded") from None
+            kinds = "redis://, rediss://, unix:// or redis+sentinel://"
+            raise ValueError(f"must be a {kinds} URL, its password percent-encoded") from None
         return value
+
+    @field_validator("blob_url")
+    @classmethod
+    def _well_formed_blob_url(cls, value: str | None) -> str | None:
+        if value is not None and not re.fullmatch(r"file:///[^?#]+|s3://[\w.-]+(/[^?#]*)?", value):
+            raise ValueError("must be file:///ABSOLUTE/PATH or s3://BUCKET/PREFIX")
+        return value
+
+    @field_validator("root_path")
+    @classmethod
+    def _well_formed_prefix(cls, value: str) -> str:
+        prefix = f"/{value.strip('/')}".rstrip("/")
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", prefix, re.ASCII) or prefix in ("/v1", "/console", "/docs"):
+            raise ValueError("must be a plain path such as /lp, and none of the server's own")
+        return prefix
+
+    @field_validator("webhook_hosts")
+    @classmethod
+    def _well_formed_hosts(cls, value: str) -> str:
+        for host in split(value):
+            if not re.fullmatch(r"([\w.-]+|\[[0-9a-fA-F:.]+\])(:[0-9]{1,5})?", host, re.ASCII):
+                raise ValueError(f"{host!r} is not HOST or HOST:PORT")
+        return value
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _well_formed_secret(cls, value: SecretStr, earlier: ValidationInfo) -> SecretStr:
+        text = value.get_secret_value().removeprefix("whsec_").rstrip("=")
+        try:
+            length = len(base64.b64decode(text + "=" * (-len(text) % 4), validate=True))
+        except (binascii.Error, ValueError):
+            length = 0
+        if (text or earlier.data.get("webhook_hosts")) and length < SHORTEST_SECRET:
+            raise ValueError("webhooks need a secret in base64, such as whsec_ and then `openssl rand -base64 32`")
+        return value
+
+    def needs_key(self) -> bool:
+        return bool(self.tenants_file or self.tenants_by_key())
+
+    def embedded_directory(self) -> Path | None:
+        """The data directory, if the store's URL is that of the embedded one in it."""
+        if not self.store_url().startswith("unix:"):
+            return None
+        socket = Path(urlsplit(self.store_url()).path)
+        for directory in (socket.parent.parent, self.data_dir):
+            with suppress(OSError):
+                if (directory / "store" / "url").read_text() == self.store_url():
+                    return directory.resolve()
+        return None
+
+    def blob_location(self) -> str | None:
+        directory = None if self.blob_url else self.embedded_directory()
+        return (directory / "blobs").as_uri() if directory else self.blob_url
 
     def tenants_by_key(self) -> dict[str, str]:
         return _tenants_by_key(self.api_keys)

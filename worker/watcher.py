@@ -7,12 +7,11 @@ import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-import redis.asyncio
-from redis.asyncio.retry import Retry
-from redis.backoff import NoBackoff
+import redis
 
+from halfspace.worker import address
 from halfspace.worker.settings import Settings
-from halfspace.worker.store import CHANGES
+from halfspace.worker.store.link import CHANGES
 
 # Seconds after which a waiter reads the record though it has heard nothing.
 LONGEST_SILENCE = 15.0
@@ -66,13 +65,7 @@ class Watcher:
 
     async def _listen(self) -> None:
         timeout = self._settings.store_timeout
-        client = redis.asyncio.Redis.from_url(
-            self._settings.store_url(),
-            protocol=2,
-            socket_timeout=timeout,
-            socket_connect_timeout=timeout,
-            retry=Retry(NoBackoff(), 0),
-        )
+        client = address.async_client(self._settings.store_url(), timeout)
         async with client, client.pubsub() as subscription:
             await subscription.subscribe(CHANGES)
             pinged = False

@@ -4,6 +4,7 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from halfspace import __version__
 from halfspace.app.cli import check as check_command
@@ -49,10 +50,15 @@ def _parser() -> argparse.ArgumentParser:
     worker = add("worker", "Run a worker alone, against HALFSPACE_REDIS_URL.")
     solve_command.add_arguments(add("solve", "Solve a file, in this process or on a server."))
     check_command.add_arguments(add("check", "Check a saved solution against its model, without solving."))
+    backup = add("backup", "Save every job to a file, while the service runs or not.")
+    restore = add("restore", "Load a backup into an empty store, before the service starts.")
+    for command in (backup, restore):
+        command.add_argument("file", type=Path, help="the backup, a zip file")
     for command in (serve, api):
         command.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
         command.add_argument("--port", type=int, help="the port to listen on, or 0 for any free one (default: 8000)")
-    serve.add_argument("--data-dir", metavar="DIR", help="where jobs are kept (default: ./halfspace-data)")
+    for command in (serve, backup, restore):
+        command.add_argument("--data-dir", metavar="DIR", help="where jobs are kept (default: ./halfspace-data)")
     for command in (serve, worker):
         command.add_argument("--workers", type=int, metavar="N", help="jobs solved at a time (default: one per core)")
     # `serve` keeps the listening socket, so that connections wait while an API process restarts.
@@ -72,6 +78,10 @@ def _run_service(arguments: argparse.Namespace) -> int:
         from halfspace.app.supervisor import serve
 
         return serve(settings)
+    if arguments.command in ("backup", "restore"):
+        from halfspace.app.supervisor import backups
+
+        return backups.run(arguments.command, settings, arguments.file)
     if settings.redis_url is None:
         raise StartupError("Set HALFSPACE_REDIS_URL to the store to join, or run `halfspace serve`, which has its own.")
     if arguments.command == "api":

@@ -1,6 +1,6 @@
 """Who may call: keys and tenants, or, on a server without keys, only clients that a foreign web page cannot steer."""
 
-import hashlib
+import hmac
 import ipaddress
 from urllib.parse import urlsplit
 
@@ -8,8 +8,9 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from halfspace.app.http.errors import ApiError
+from halfspace.app.http.sharing import serving
 from halfspace.worker.settings import Settings, split
-from halfspace.worker.store import ANONYMOUS
+from halfspace.worker.tenants import Tenant, Tenants
 
 # An orchestrator probes these under any name, and they tell nothing.
 _PROBES = ("/healthz", "/readyz")
@@ -22,10 +23,10 @@ def cors_origins(settings: Settings) -> list[str]:
 class Gate:
     """Stands before every route, so that none can forget it. Leaves the tenant in the request's scope."""
 
-    def __init__(self, app: ASGIApp, settings: Settings) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings, tenants: Tenants) -> None:
         self._app = app
-        # Looked up by digest, so that the time a lookup takes says nothing of any key.
-        self._tenants = {_digest(key): tenant for key, tenant in settings.tenants_by_key().items()}
+        self._tenants = tenants
+        self._metrics_key = settings.metrics_key.get_secret_value().encode()
         self._hosts = {"localhost", settings.host.lower(), *(_hostname(host) for host in split(settings.allowed_hosts))}
         self._any_address = settings.allow_unauthenticated
         self._origins = cors_origins(settings)
@@ -39,16 +40,24 @@ class Gate:
         await self._app(scope, receive, send)
 
     def _admit(self, scope: Scope, headers: Headers) -> None:
-        if not self._tenants:
+        scheme, _, key = headers.get("authorization", "").partition(" ")
+        key = key.strip() if scheme.lower() == "bearer" else ""
+        if self._tenants.anonymous:
             self._refuse_foreign(headers.get("host", "localhost").lower(), headers.get("origin", "").lower())
-            scope["tenant"] = ANONYMOUS
+            scope["tenant"] = self._tenants.anonymous
         elif scope["path"].startswith("/v1/"):
-            scheme, _, key = headers.get("authorization", "").partition(" ")
-            if scheme.lower() != "bearer":
-                raise ApiError(401, "This server needs a key. Send it as `Authorization: Bearer KEY`.")
-            scope["tenant"] = self._tenants.get(_digest(key.strip()))
-            if scope["tenant"] is None:
-                raise ApiError(401, "The key is not valid.")
+            scope["tenant"] = self._holder_of(key)
+            serving.set(scope["tenant"].name)
+        elif scope["path"] == "/metrics" and key:
+            scope["operator"] = hmac.compare_digest(key.encode(), self._metrics_key)
+            scope["tenant"] = self._tenants.with_key(key)
+
+    def _holder_of(self, key: str) -> Tenant:
+        if not key:
+            raise ApiError(401, "This server needs a key. Send it as `Authorization: Bearer KEY`.")
+        if (tenant := self._tenants.with_key(key)) is None:
+            raise ApiError(401, "The key is not valid.")
+        return tenant
 
     def _refuse_foreign(self, host: str, origin: str) -> None:
         """A page can reach a private server by posting across origins, or by pointing its own name at it."""
@@ -66,10 +75,6 @@ class Gate:
             return ipaddress.ip_address(name).is_loopback or self._any_address
         except ValueError:
             return False
-
-
-def _digest(key: str) -> bytes:
-    return hashlib.sha256(key.encode()).digest()
 
 
 def _hostname(host: str) -> str:

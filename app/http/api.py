@@ -6,6 +6,7 @@ from starlette.types import ASGIApp
 
 from halfspace.app import console
 from halfspace.app.http.access import Gate, cors_origins
+from halfspace.app.http.edge import Edge
 from halfspace.app.http.errors import handle_errors
 from halfspace.app.http.openapi import document
 from halfspace.app.http.routes import ROUTES
@@ -22,17 +23,25 @@ def create_app(service: Service) -> ASGIApp:
         telemetry={"logs": False},
     )
     app.state.service = service
-    app.openapi = document  # type: ignore[method-assign]
+    prefix = service.settings.root_path
+    app.openapi = lambda: document() | ({"servers": [{"url": prefix}]} if prefix else {})  # type: ignore[method-assign]
     handle_errors(app)
     console.mount(app)
-    gate = Gate(app, service.settings)
-    if not cors_origins(service.settings):
-        return gate
-    # Outermost, so that a page can read an error too, and a preflight needs no key.
-    return CORSMiddleware(
-        gate,
-        allow_origins=cors_origins(service.settings),
-        allow_methods=("GET", "POST", "DELETE"),
-        allow_headers=("Authorization", "Content-Type", "Content-Encoding", "Idempotency-Key", "Last-Event-ID"),
-        expose_headers=("Location", "Retry-After", "Content-Disposition"),
-    )
+    guarded: ASGIApp = Gate(app, service.settings, service.tenants)
+    if cors_origins(service.settings):
+        # Outside the gate, so that a page can read an error too, and a preflight needs no key.
+        guarded = CORSMiddleware(
+            guarded,
+            allow_origins=cors_origins(service.settings),
+            allow_methods=("GET", "POST", "DELETE"),
+            allow_headers=(
+                "Authorization",
+                "Content-Type",
+                "Content-Encoding",
+                "Idempotency-Key",
+                "Last-Event-ID",
+                "X-Request-Id",
+            ),
+            expose_headers=("Location", "Retry-After", "Content-Disposition", "X-Request-Id"),
+        )
+    return Edge(guarded, prefix, service.upkeep.errors)

@@ -23,6 +23,8 @@ from halfspace.solver.formats.hints import quote
 IN_MEMORY = 2**20
 # Seconds that a client may fall silent in the middle of its body.
 LONGEST_PAUSE = 60
+# Bytes that earn a body one more second, so that a trickle cannot hold a connection for ever.
+SLOWEST_RATE = 1000
 _ENCODINGS = ("", "identity", "gzip", "x-gzip", "deflate")
 
 
@@ -57,7 +59,8 @@ async def receive(request: Request, limit: int) -> AsyncIterator[Body]:
     if int(request.headers.get("content-length", 0)) > limit:
         raise too_large
     with ExitStack() as cleanup:
-        held, length = bytearray(), 0
+        held, length, clock = bytearray(), 0, asyncio.get_running_loop().time
+        began = clock()
         file: IO[bytes] | None = None
         try:
             async with asyncio.timeout(LONGEST_PAUSE) as pause:
@@ -70,9 +73,11 @@ async def receive(request: Request, limit: int) -> AsyncIterator[Body]:
                         file = file or cleanup.enter_context(tempfile.NamedTemporaryFile(prefix="halfspace-"))
                         await asyncio.to_thread(_append, file, held)
                         held.clear()
-                    pause.reschedule(asyncio.get_running_loop().time() + LONGEST_PAUSE)
+                    pause.reschedule(min(clock(), began + length / SLOWEST_RATE) + LONGEST_PAUSE)
         except TimeoutError:
-            raise ApiError(408, f"No more of the body came for {LONGEST_PAUSE} seconds.") from None
+            raise ApiError(
+                408, f"The body paused for {LONGEST_PAUSE} seconds, or came at under 1 kB a second."
+            ) from None
         except OSError as error:
             raise ApiError(503, f"The server cannot hold the upload: {error.strerror}.") from error
         yield Body(Path(file.name) if file else bytes(held), encoding, request.headers.get("content-type", ""))

@@ -13,14 +13,21 @@ from starlette.routing import Route
 
 from halfspace.app.http.wire import to_json
 from halfspace.solver import ModelError
-from halfspace.worker.errors import KeyReusedError, QueueFullError, ServiceError, StoreUnavailableError, UnknownJobError
+from halfspace.worker.errors import (
+    KeyReusedError,
+    QueueFullError,
+    ServiceError,
+    StoreUnavailableError,
+    TooLargeError,
+    UnknownJobError,
+)
 
 MEDIA_TYPE = "application/problem+json"
 MOST_ERRORS = 20
 LONGEST_PLACE = 300
 RETRY_AFTER = "2"
 _TITLES = {413: "Content Too Large", 422: "Unprocessable Content"}
-_STATUSES = {UnknownJobError: 404, QueueFullError: 429, StoreUnavailableError: 503}
+_STATUSES = {UnknownJobError: 404, TooLargeError: 413, QueueFullError: 429, StoreUnavailableError: 503}
 # Where pydantic speaks of Python, a client needs to hear of JSON.
 _MESSAGES = {
     "missing": "this is required",
@@ -53,10 +60,11 @@ class ApiError(Exception):
 
 
 def invalid(*faults: Fault) -> ApiError:
-    """A 422. Each fault has a `detail`, and a `pointer`, a `line` or a `parameter`."""
+    """A 422. Each fault has a `detail`, and a `pointer`, a `line`, a `cell` or a `parameter`."""
     faults = tuple({field: _printable(value) for field, value in fault.items()} for fault in faults)
     first = faults[0]
-    place = f"line {first['line']}" if "line" in first else first.get("pointer") or first.get("parameter")
+    line = f"line {first['line']}" if "line" in first else None
+    place = first.get("cell") or line or first.get("pointer") or first.get("parameter")
     detail = f"{place}: {first['detail']}" if place else first["detail"]
     return ApiError(422, detail + (" (and more: see errors)" if len(faults) > 1 else ""), faults)
 
@@ -64,7 +72,11 @@ def invalid(*faults: Fault) -> ApiError:
 def invalid_model(error: ModelError, within: str = "") -> ApiError:
     """`within` points at the part of the body that the error's own pointer starts from."""
     fault: Fault = {"detail": error.detail}
-    if error.pointer is not None or error.line is None or within:
+    if error.cell is not None:
+        fault["cell"] = error.cell[:LONGEST_PLACE]
+    if error.sheets:
+        fault |= {"sheets": list(map(_printable, error.sheets)), "parameter": "sheet"}
+    if error.pointer is not None or within or (error.line is None and len(fault) == 1):
         fault["pointer"] = (within + (error.pointer or ""))[:LONGEST_PLACE]
     if error.line is not None:
         fault["line"] = error.line

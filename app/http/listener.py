@@ -16,7 +16,7 @@ def listen(settings: Settings) -> socket.socket:
         family, *_, address = min(socket.getaddrinfo(settings.host, settings.port, type=socket.SOCK_STREAM))
     except (OSError, UnicodeError):
         raise StartupError(f"The host {settings.host!r} is not an address or a known name.") from None
-    protected = settings.tenants_by_key() or ipaddress.ip_address(address[0]).is_loopback
+    protected = settings.needs_key() or ipaddress.ip_address(address[0]).is_loopback
     if not protected and not settings.allow_unauthenticated:
         raise StartupError(
             f"Listening on {settings.host} would let anyone who can reach it use this server. "

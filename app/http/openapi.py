@@ -10,6 +10,7 @@ from pydantic.json_schema import models_json_schema
 from halfspace import __version__
 from halfspace.app.http.routes import ROUTES
 from halfspace.app.http.routes.common import reference
+from halfspace.app.http.schemas.batch import BatchRequest
 from halfspace.app.http.schemas.job import ErrorDetails, Event
 from halfspace.app.http.schemas.requests import JobRequest, RevisionRequest
 from halfspace.solver.formats import sheets
@@ -28,9 +29,10 @@ Every error is `application/problem+json`; an infeasible problem is not an error
 TAGS = [
     {"name": "jobs", "description": "Submit, follow, cancel and delete jobs."},
     {"name": "results", "description": "Read a job's solution and its problem, and compare two jobs."},
+    {"name": "batches", "description": "Solve many scenarios of one problem."},
     {"name": "operations", "description": "Probes and metrics."},
 ]
-_KEY = {"type": "http", "scheme": "bearer", "description": "One of HALFSPACE_API_KEYS, if the server has any."}
+_KEY = {"type": "http", "scheme": "bearer", "description": "A tenant's key, if the server has any."}
 _NULL = {"type": "null"}
 _INT32 = 2**31
 
@@ -47,7 +49,7 @@ def document() -> dict[str, Any]:
     )
     # The routes read or write these themselves, so FastAPI has not seen them.
     _, unseen = models_json_schema(
-        [(model, "validation") for model in (JobRequest, RevisionRequest, ErrorDetails, Event)],
+        [(model, "validation") for model in (JobRequest, RevisionRequest, BatchRequest, ErrorDetails, Event)],
         ref_template="#/components/schemas/{model}",
     )
     schemas = dict(sorted((schema["components"]["schemas"] | unseen["$defs"]).items()))

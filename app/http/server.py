@@ -9,9 +9,11 @@ from contextlib import suppress
 import uvicorn
 
 from halfspace.app.http.api import create_app
+from halfspace.app.http.connections import Protocol
 from halfspace.app.http.listener import listen, url_of
 from halfspace.app.http.service import Service
 from halfspace.worker.logs import logger
+from halfspace.worker.recovery import require_usable
 from halfspace.worker.settings import Settings
 
 # Seconds that requests under way get to finish at shutdown.
@@ -33,8 +35,10 @@ def run_api(settings: Settings, inherited_listener: int | None) -> int:
     listener = listen(settings) if inherited_listener is None else socket.socket(fileno=inherited_listener)
     _allow_many_connections()
     service = Service(settings)
+    require_usable(service.store)
     configuration = uvicorn.Config(
         create_app(service),
+        http=Protocol,
         log_config=None,
         access_log=False,
         server_header=False,

@@ -1,7 +1,8 @@
 """What a request can use, and where its work runs. The event loop itself never blocks and never computes.
 
 A call to the store takes a thread. Light work on a model takes one of a few other threads. Heavy work goes to a
-helper process, where it can hold neither this process's interpreter lock nor its memory.
+helper process, where it can hold neither this process's interpreter lock nor its memory. Submissions and reads have
+helpers of their own, so that no upload keeps a reader waiting.
 """
 
 import asyncio
@@ -18,20 +19,25 @@ from functools import partial
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from halfspace.app.http.errors import ApiError
-from halfspace.worker.job import Job
+from halfspace.app.http.sharing import Slots
+from halfspace.app.http.upkeep import Upkeep
+from halfspace.worker.job import Batch, Job
 from halfspace.worker.limits import limit_memory
 from halfspace.worker.logs import configure_logging, logger
-from halfspace.worker.recovery import SWEEP_INTERVAL, Reaper
 from halfspace.worker.settings import Settings
 from halfspace.worker.store import Store
+from halfspace.worker.tenants import Tenants
 from halfspace.worker.watcher import Watcher
 
-STORE_THREADS, WORK_THREADS, HELPERS = 16, 4, 2
+STORE_THREADS, WORK_THREADS, HELPERS = 16, 4, 3
+# How far the helpers that read uploads stand back when processors are short.
+INTAKE_NICENESS = 5
 # Work on more variables and constraints than this, or on more nonzeros, is heavy: it takes over some 10 ms.
 LIGHT_DIMENSION, LIGHT_NONZEROS = 20_000, 200_000
 
 P = ParamSpec("P")
 T = TypeVar("T")
+Record = TypeVar("Record", Job, Batch)
 
 
 def has_many_rows(job: Job) -> bool:
@@ -42,26 +48,65 @@ def is_large(job: Job) -> bool:
     return has_many_rows(job) or job.request.size["nonzeros"] > LIGHT_NONZEROS
 
 
+class Helpers:
+    """Processes that start when first needed."""
+
+    def __init__(self, settings: Settings, niceness: int = 0) -> None:
+        self._arguments = (settings, niceness)
+        self._slots = Slots(HELPERS)
+        self._pool: ProcessPoolExecutor | None = None
+
+    async def run(self, action: Callable[Concatenate[Store, P], T], *arguments: P.args, **keywords: P.kwargs) -> T:
+        loop = asyncio.get_running_loop()
+        try:
+            async with self._slots.slot():
+                try:
+                    pending = loop.run_in_executor(self._started(), _help, action, arguments, keywords)
+                except BrokenProcessPool:
+                    self._pool = None
+                    pending = loop.run_in_executor(self._started(), _help, action, arguments, keywords)
+                result: T = await pending
+        except BrokenProcessPool:
+            logger.error("A helper process died")
+            raise ApiError(503, "The process that handled this model died, perhaps for lack of memory.") from None
+        return result
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(cancel_futures=True)
+
+    def _started(self) -> ProcessPoolExecutor:
+        if self._pool is None:
+            self._pool = ProcessPoolExecutor(
+                HELPERS, multiprocessing.get_context("spawn"), _become_helper, self._arguments
+            )
+        return self._pool
+
+
 class Service:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.store = Store(settings)
+        self.tenants = Tenants(settings)
         self.watcher = Watcher(settings)
+        self.upkeep = Upkeep(self.store, self.tenants, self.watcher)
+        self.intake_helpers = Helpers(settings, INTAKE_NICENESS)
+        self._reading_helpers = Helpers(settings)
         self._store_threads = ThreadPoolExecutor(STORE_THREADS, "store")
         self._work_threads = ThreadPoolExecutor(WORK_THREADS, "work")
-        self._helpers: ProcessPoolExecutor | None = None
+        self._work_slots = Slots(WORK_THREADS)
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        tasks = [asyncio.create_task(self.watcher.run()), asyncio.create_task(self._reap())]
+        tasks = self.upkeep.start()
         try:
             yield
         finally:
             for task in tasks:
                 task.cancel()
             await asyncio.wait(tasks, timeout=1)
-            if self._helpers is not None:
-                self._helpers.shutdown(cancel_futures=True)
+            self.intake_helpers.close()
+            self._reading_helpers.close()
 
     async def call(self, action: Callable[P, T], *arguments: P.args, **keywords: P.kwargs) -> T:
         """Run one of the store's verbs."""
@@ -72,50 +117,30 @@ class Service:
         self, heavy: bool, action: Callable[Concatenate[Store, P], T], *arguments: P.args, **keywords: P.kwargs
     ) -> T:
         """Run a module-level function, which gets the store of whichever process it finds itself in."""
-        loop = asyncio.get_running_loop()
-        if not heavy:
-            return await loop.run_in_executor(self._work_threads, partial(action, self.store, *arguments, **keywords))
-        try:
-            try:
-                pending = loop.run_in_executor(self._pool(), _help, action, arguments, keywords)
-            except BrokenProcessPool:
-                self._helpers = None
-                pending = loop.run_in_executor(self._pool(), _help, action, arguments, keywords)
-            result: T = await pending
-        except BrokenProcessPool:
-            logger.error("A helper process died")
-            raise ApiError(503, "The process that handled this model died, perhaps for lack of memory.") from None
-        return result
+        if heavy:
+            return await self._reading_helpers.run(action, *arguments, **keywords)
+        async with self._work_slots.slot():
+            work = partial(action, self.store, *arguments, **keywords)
+            return await asyncio.get_running_loop().run_in_executor(self._work_threads, work)
 
-    async def wait_for_end(self, job_id: str, tenant: str, seconds: float) -> Job:
-        """Return the job as soon as it has ended, and after `seconds` as it then is."""
+    async def wait_for(self, get: Callable[[str, str], Record], id: str, tenant: str, seconds: float) -> Record:
+        """Return the job or batch as soon as it has ended, and after `seconds` as it then is."""
         deadline = time.monotonic() + seconds
-        with self.watcher.watch(job_id) as watch:
+        with self.watcher.watch(id) as watch:
             while True:
-                job = await self.call(self.store.job, job_id, tenant)
+                record = await self.call(get, id, tenant)
                 left = deadline - time.monotonic()
-                if job.finished or left <= 0 or self.watcher.closing:
-                    return job
+                if record.finished or left <= 0 or self.watcher.closing:
+                    return record
                 await watch.changed(left)
-
-    def _pool(self) -> ProcessPoolExecutor:
-        if self._helpers is None:
-            context = multiprocessing.get_context("spawn")
-            self._helpers = ProcessPoolExecutor(HELPERS, context, _become_helper, (self.settings,))
-        return self._helpers
-
-    async def _reap(self) -> None:
-        reaper = Reaper(self.store)
-        while True:
-            await self.call(reaper.sweep)
-            await asyncio.sleep(SWEEP_INTERVAL)
 
 
 _helper_store: Store
 
 
-def _become_helper(settings: Settings) -> None:
+def _become_helper(settings: Settings, niceness: int) -> None:
     global _helper_store
+    os.nice(niceness)
     _helper_store = Store(settings)
     configure_logging(settings, "helper")
     limit_memory(settings.job_memory)

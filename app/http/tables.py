@@ -77,6 +77,11 @@ def table_page(store: Store, job: Job, selection: Selection, offset: int, size: 
     )
 
 
+def as_text(name: str) -> str:
+    """The cell of a CSV file that a spreadsheet shows as this name."""
+    return f"'{name}" if _FORMULA.match(name) else name
+
+
 def table_csv(store: Store, job: Job, selection: Selection) -> bytes:
     """With a byte-order mark, without which Excel misreads UTF-8. An infinite number is an empty cell."""
     problem, solution = store.problem(job), store.solution(job)
@@ -90,7 +95,7 @@ def table_csv(store: Store, job: Job, selection: Selection) -> bytes:
     for first in range(0, len(chosen), CSV_BATCH):
         indices, places = np.unique(chosen[first : first + CSV_BATCH], return_inverse=True)
         columns = _columns(problem, solution, selection.kind, indices)
-        columns["name"] = [f"'{name}" if _FORMULA.match(name) else name for name in columns["name"]]
+        columns["name"] = list(map(as_text, columns["name"]))
         rows = list(zip(*(columns[name] for name in header), strict=True))
         text = io.StringIO()
         csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(rows[place] for place in places.tolist())

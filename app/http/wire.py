@@ -33,12 +33,13 @@ def job_to_wire(job: Job) -> Wire:
         "name": request.name,
         "state": job.state,
         "priority": request.priority,
-        "created_at": _time(job.created_at),
-        "started_at": _time(job.started_at),
-        "finished_at": _time(job.finished_at),
-        "expires_at": _time(job.expires_at),
+        "created_at": timestamp(job.created_at),
+        "started_at": timestamp(job.started_at),
+        "finished_at": timestamp(job.finished_at),
+        "expires_at": timestamp(job.expires_at),
         "attempts": job.attempts,
         "parent_id": request.parent_id,
+        "batch_id": job.batch_id,
         "sense": request.sense,
         "size": request.size,
         "options": request.options,
@@ -47,6 +48,7 @@ def job_to_wire(job: Job) -> Wire:
         "status": job.status,
         "objective": job.objective,
         "error": job.error,
+        "webhook": job.webhook and vars(job.webhook),
         "solution": None,
     }
 
@@ -120,7 +122,7 @@ def _finite(number: float | None) -> float | None:
     return float(number) + 0.0 if number is not None and math.isfinite(number) else None
 
 
-def _time(seconds: float | None) -> str | None:
+def timestamp(seconds: float | None) -> str | None:
     if seconds is None:
         return None
     return datetime.fromtimestamp(seconds, UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")

@@ -12,17 +12,19 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 
 from halfspace.app.http.listener import listen, local_address, url_of
-from halfspace.worker.embedded import embedded_store
+from halfspace.worker.embedded import EmbeddedStore, embedded_store
 from halfspace.worker.errors import StartupError
 from halfspace.worker.logs import logger
 from halfspace.worker.settings import PREFIX, Settings
+from halfspace.worker.tenants import Tenants
 
 TICK = 0.05
+DISK_INTERVAL = 0.25
 # Seconds that a child has to stop before it is killed.
 STOPPING_TIME = 10.0
 # A child that dies young is restarted after a delay that doubles, within these seconds.
@@ -31,7 +33,9 @@ _WARDEN = ("/bin/sh", "-c", "trap '' HUP INT TERM; read line; kill -s KILL 0")
 
 
 class Child:
-    def __init__(self, role: str, command: Sequence[str], environment: dict[str, str], *inherited: int) -> None:
+    def __init__(
+        self, role: str, command: Callable[[], Sequence[str]], environment: dict[str, str], *inherited: int
+    ) -> None:
         self.role = role
         self._command = command
         self._environment = environment
@@ -55,8 +59,12 @@ class Child:
             self._restart_at = now + self._delay
         return status
 
-    def ask_to_stop(self) -> None:
-        self._process.terminate()
+    @property
+    def alive(self) -> bool:
+        return self._process.poll() is None
+
+    def ask_to_stop(self, number: int = signal.SIGTERM) -> None:
+        self._process.send_signal(number)
 
     def await_stop(self, deadline: float) -> None:
         with suppress(subprocess.TimeoutExpired):
@@ -68,7 +76,7 @@ class Child:
         self._started = time.monotonic()
         self._warden = subprocess.Popen(_WARDEN, stdin=subprocess.PIPE, process_group=0)
         self._process = subprocess.Popen(
-            self._command,
+            self._command(),
             stdin=subprocess.DEVNULL,
             env=self._environment,
             pass_fds=self._inherited,
@@ -85,52 +93,75 @@ class Child:
 
 def serve(settings: Settings) -> int:
     signalled: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1):
         # Under nohup, a hang-up stays ignored.
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
             signal.signal(number, lambda number, _: signalled.append(number))
+    # A fault in their file is better told once, and before anything starts.
+    Tenants(settings)
     with ExitStack() as cleanup:
         listener = cleanup.enter_context(listen(settings))
-        children = _start_children(settings, listener, cleanup)
-        ready = False
-        while not signalled:
+        store, children = _start_children(settings, listener, cleanup)
+        workers = [child for child in children if child.role == "worker"]
+        ready, draining, disk_due = False, False, 0.0
+        # While a worker drains, the API still answers. Any signal but the one that began that ends it.
+        while not draining or (any(worker.alive for worker in workers) and set(signalled[1:]) <= {signal.SIGUSR1}):
+            if signalled and not draining:
+                draining = True
+                logger.info("Stopping")
+                for worker in workers:
+                    worker.ask_to_stop(signal.SIGINT if signalled[0] == signal.SIGHUP else signalled[0])
+                if signalled[0] != signal.SIGUSR1 and (signalled[0] != signal.SIGTERM or not settings.drain_time):
+                    break
             for child in children:
-                _tend(child, ready, settings)
-            if not ready and _answers(listener, "/readyz" if settings.workers else "/healthz"):
+                if not (draining and child in workers):
+                    _tend(child, ready, settings)
+            if store and time.monotonic() > disk_due:
+                store.mind_disk()
+                disk_due = time.monotonic() + DISK_INTERVAL
+            if not ready and _is_up(listener, settings):
                 ready, url = True, url_of(listener)
                 logger.info("Halfspace is ready at %s", url, extra={"url": url})
             time.sleep(TICK)
-        logger.info("Stopping")
     return 0
 
 
-def _start_children(settings: Settings, listener: socket.socket, cleanup: ExitStack) -> list[Child]:
+def start_store(settings: Settings, cleanup: ExitStack) -> tuple[EmbeddedStore, Child]:
+    store = cleanup.enter_context(embedded_store(settings))
+    logger.info("Keeping jobs in %s, with %s", store.directory, store.program, extra={"store_url": store.url})
+    child = Child("store", store.command, os.environ | {"LC_ALL": "C"}, store.lock)
+    cleanup.callback(_stop, [child])
+    return store, child
+
+
+def _start_children(
+    settings: Settings, listener: socket.socket, cleanup: ExitStack
+) -> tuple[EmbeddedStore | None, list[Child]]:
     """The store stops last, so that workers can hand their jobs back."""
     environment = os.environ | {f"{PREFIX}WORKERS": str(settings.workers), f"{PREFIX}HOST": settings.host}
     root = Path(__file__).resolve().parents[2]
     if (root / "pyproject.toml").exists():
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, (str(root), os.environ.get("PYTHONPATH"))))
-    stores: list[Child] = []
+    store, stores = None, list[Child]()
     if settings.redis_url is None:
-        store = cleanup.enter_context(embedded_store(settings))
-        logger.info("Keeping jobs in %s", store.directory, extra={"store_url": store.url})
-        stores.append(Child("store", store.command, os.environ | {"LC_ALL": "C"}, store.lock))
-        cleanup.callback(_stop, stores)
+        store, *stores = start_store(settings, cleanup)
         uploads = store.directory / "uploads"
         shutil.rmtree(uploads, ignore_errors=True)
         uploads.mkdir(mode=0o700, exist_ok=True)
-        environment |= {f"{PREFIX}REDIS_URL": store.url, "TMPDIR": str(uploads)}
+        environment |= {
+            f"{PREFIX}REDIS_URL": store.url,
+            f"{PREFIX}DATA_DIR": str(store.directory),
+            "TMPDIR": str(uploads),
+        }
     others: list[Child] = []
     cleanup.callback(_stop, others)
     # -P, or a folder named `halfspace` in the working directory would take this package's place.
     command = (sys.executable, "-P", "-m", "halfspace")
     if settings.workers:
-        others.append(Child("worker", (*command, "worker"), environment))
-    for _ in range(settings.api_processes):
-        others.append(
-            Child("api", (*command, "api", f"--listener={listener.fileno()}"), environment, listener.fileno())
-        )
-    return stores + others
+        others.append(Child("worker", lambda: (*command, "worker"), environment))
+    api = (*command, "api", f"--listener={listener.fileno()}")
+    others.extend(Child("api", lambda: api, environment, listener.fileno()) for _ in range(settings.api_processes))
+    return store, [*stores, *others]
 
 
 def _tend(child: Child, ready: bool, settings: Settings) -> None:
@@ -144,18 +175,21 @@ def _tend(child: Child, ready: bool, settings: Settings) -> None:
     logger.warning("The %s ended with %s, and will be started again", child.role, cause)
 
 
-def _answers(listener: socket.socket, path: str) -> bool:
+def _is_up(listener: socket.socket, settings: Settings) -> bool:
+    """Not by /readyz: a full store is not ready, and must still be opened so that jobs can be deleted."""
     with closing(http.client.HTTPConnection(*local_address(listener), timeout=0.5)) as connection:
         try:
-            connection.request("GET", path)
-            return connection.getresponse().status == http.HTTPStatus.OK
+            connection.request("GET", "/metrics" if settings.workers else "/healthz", headers={"Host": "localhost"})
+            response = connection.getresponse()
+            idle = b"\nhalfspace_workers 0" in response.read()
         except (OSError, http.client.HTTPException):
             return False
+    return response.status == http.HTTPStatus.OK and not idle
 
 
 def _stop(children: list[Child]) -> None:
     for child in children:
-        child.ask_to_stop()
+        child.ask_to_stop(signal.SIGINT if child.role == "worker" else signal.SIGTERM)
     deadline = time.monotonic() + STOPPING_TIME
     for child in children:
         child.await_stop(deadline)

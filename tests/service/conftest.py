@@ -1,3 +1,5 @@
+from contextlib import closing
+
 import pytest
 import redis
 
@@ -42,6 +44,11 @@ def redis_server(tmp_path):
 
 @pytest.fixture
 def store(redis_server):
-    store = Store(Settings(redis_url=redis_server.url))
-    yield store
-    store.close()
+    with closing(Store(Settings(redis_url=redis_server.url))) as store:
+        yield store
+
+
+@pytest.fixture
+def store_with_blobs(redis_server, tmp_path):
+    with closing(Store(Settings(redis_url=redis_server.url, blob_url=(tmp_path / "blobs").as_uri(), lease=1))) as store:
+        yield store

@@ -112,3 +112,8 @@ def metric(client, name, **labels):
 
     samples = (s for family in text_string_to_metric_families(client.get("/metrics").text) for s in family.samples)
     return sum(sample.value for sample in samples if sample.name == name and labels.items() <= sample.labels.items())
+
+
+def limits_of_b(limits):
+    """Scenarios of `small`. For a limit from 12 to 24 the optimum is that plus 18."""
+    return {"scenarios": [{"changes": {"constraints": [{"name": "b", "upper": limit}]}} for limit in limits]}

@@ -8,19 +8,20 @@ import pytest
 
 from halfspace.solver import Problem
 from halfspace.solver.pipeline import steps
-from halfspace.worker.attempt import Attempt
+from halfspace.worker.scenarios import Scenarios
+from halfspace.worker.turn import Turn
 from tests.servers import environment, eventually
-from tests.service.test_store import add
+from tests.service.records import add
 
 HANGING = """
 import sys, time
 from halfspace.solver.pipeline import steps
-from halfspace.worker import attempt, settings, store
+from halfspace.worker import attempt, runner, settings, store
 
 steps.solve_with_monitor = lambda *arguments, **keywords: time.sleep(600)
 attempt.STOPPING_TIME = 0.1
 jobs = store.Store(settings.Settings())
-attempt.Attempt(jobs, *jobs.claim(sys.argv[1], "message"), shutting_down=bool).run()
+runner.Runner(jobs, runner.Mode()).work("turn")
 """
 
 SILENT = """
@@ -44,7 +45,7 @@ main(["worker", "--workers", "1"])
 
 
 def attempt(store, job):
-    Attempt(store, *store.claim(job.id, "message"), shutting_down=bool).run()
+    Turn(store, "turn", store.turns.claim("turn"), Scenarios(store)).run()
     return store.job(job.id, job.tenant)
 
 
@@ -63,30 +64,28 @@ def test_an_exception_fails_the_job_at_once(store, monkeypatch, error, words):
 
 
 def test_a_solution_found_while_the_store_is_down_is_kept(store, redis_server, monkeypatch):
-    solve, finish = steps.solve_with_monitor, store.finish
+    solve, finish = steps.solve_with_monitor, store.turns.finish
 
     def solve_as_the_store_dies(*arguments, **keywords):
         redis_server.stop()
         return solve(*arguments, **keywords)
 
-    def finish_then_restart(*arguments):
+    def finish_then_restart(*arguments, **keywords):
         try:
-            return finish(*arguments)
+            return finish(*arguments, **keywords)
         finally:
             if redis_server.process.poll() is not None:
                 redis_server.start()
 
     monkeypatch.setattr(steps, "solve_with_monitor", solve_as_the_store_dies)
-    monkeypatch.setattr(store, "finish", finish_then_restart)
+    monkeypatch.setattr(store.turns, "finish", finish_then_restart)
     job = attempt(store, add(store))
     assert (job.state, job.status, job.attempts) == ("succeeded", "optimal", 1)
 
 
 def test_a_solver_that_never_returns_is_ended(store, redis_server):
     job = add(store, time_limit=0.1)
-    result = subprocess.run(
-        [sys.executable, "-c", HANGING, job.id], env=environment(redis_url=redis_server.url), timeout=60
-    )
+    result = subprocess.run([sys.executable, "-c", HANGING], env=environment(redis_url=redis_server.url), timeout=60)
     assert result.returncode == 1
     assert "did not stop" in store.job(job.id, job.tenant).error
 

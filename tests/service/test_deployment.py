@@ -13,12 +13,14 @@ import pytest
 import trustme
 import yaml
 
-from halfspace.app import __version__
+from halfspace import __version__
 from halfspace.app.cli import main
+from halfspace.worker import machine
 from halfspace.worker.consumer import create_celery
-from halfspace.worker.settings import Settings
+from halfspace.worker.errors import StartupError
+from halfspace.worker.settings import Settings, load_settings
 from tests.servers import ROOT, Command, RedisServer, environment, eventually, free_port, store_program
-from tests.service.models import endless, finished, metric, refusal, small, solve, submit
+from tests.service.models import endless, finished, metric, refusal, small, solve, submit, wide
 
 
 def run(*arguments, **settings):
@@ -27,7 +29,9 @@ def run(*arguments, **settings):
 
 
 def test_help_loads_nothing_heavy_and_the_version_is_the_packages(capsys):
-    probe = "import sys, app.cli; app.cli._parser(); print({'numpy', 'pydantic', 'redis'} & set(sys.modules))"
+    probe = (
+        "import sys, halfspace.app.cli as cli; cli._parser(); print({'numpy', 'pydantic', 'redis'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", probe], env=environment(), text=True) == "set()\n"
     with pytest.raises(SystemExit):
         main(["--version"])
@@ -43,6 +47,7 @@ def test_help_loads_nothing_heavy_and_the_version_is_the_packages(capsys):
         (["serve"], {"api_keys": "a-secret-without-tenant"}, "HALFSPACE_API_KEYS: entry 1"),
         (["worker"], {"redis_url": "redis://:secret/x@host"}, "HALFSPACE_REDIS_URL"),
         (["api"], {}, "HALFSPACE_REDIS_URL"),
+        (["serve"], {"tenants_file": "missing.toml"}, "HALFSPACE_TENANTS_FILE: missing.toml cannot be read"),
     ],
 )
 def test_a_bad_setting_gets_one_plain_line(arguments, settings, words):
@@ -50,6 +55,59 @@ def test_a_bad_setting_gets_one_plain_line(arguments, settings, words):
     assert (result.returncode, result.stderr.count("\n")) == (1, 1)
     assert words in result.stderr
     assert "secret" not in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("settings", "name"),
+    [
+        ({"redis_url": "redis+sentinel://one:26379,two:26379"}, "redis-url"),
+        ({"blob_url": "file://relative"}, "blob-url"),
+        ({"root_path": "/l p"}, "root-path"),
+        ({"webhook_hosts": "https://example.com/"}, "webhook-hosts"),
+        ({"webhook_hosts": "example.com"}, "WEBHOOK_SECRET"),
+        ({"workers": -1}, "workers"),
+    ],
+)
+def test_a_malformed_setting_is_named(settings, name):
+    with pytest.raises(StartupError, match=name):
+        load_settings(settings)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "proc/self/cgroup": "0::/a/b\n",
+            "a/b/cpu.max": "max 100000\n",
+            "a/cpu.max": "50000 100000\n",
+            "a/memory.max": "4096\n",
+        },
+        {
+            "proc/self/cgroup": "4:cpu,cpuacct:/docker/1\n3:memory:/docker/1\n",
+            "cpu/cpu.cfs_quota_us": "100000\n",
+            "cpu/cpu.cfs_period_us": "100000\n",
+            "memory/memory.limit_in_bytes": "4096\n",
+        },
+    ],
+    ids=["version 2", "version 1"],
+)
+def test_the_defaults_heed_a_control_group(tmp_path, files):
+    for name, text in files.items():
+        path = tmp_path / ("" if name.startswith("proc") else "sys/fs/cgroup") / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    assert (machine.processors(tmp_path), machine.memory(tmp_path)) == (1, 4096)
+
+
+def test_the_default_allowances_fit_in_memory_together():
+    settings = Settings(workers=8)
+    assert 0.8 < (8 * settings.job_memory + settings.store_memory) / machine.memory() < 1
+
+
+def test_a_store_that_does_not_sync_every_write_is_warned_of(store):
+    assert store.link.concerns() == []
+    store.link.redis.config_set("appendfsync", "no")
+    assert "appendfsync no" in store.link.concerns()[0]
 
 
 def test_a_taken_port_or_data_directory_gets_one_plain_line(server, tmp_path):
@@ -87,6 +145,17 @@ def test_the_compose_file_fits_the_schema():
     assert result.returncode == 0, result.stdout + result.stderr
 
 
+def test_the_compose_file_passes_every_setting_on_and_is_not_open_by_default():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    its_own = {"host", "port", "data_dir", "api_processes", "heartbeat_file"}
+    for role in ("api", "worker"):
+        assert {f"HALFSPACE_{name.upper()}" for name in Settings.model_fields.keys() - its_own} <= {
+            *services[role]["environment"]
+        }
+        assert services[role]["environment"]["HALFSPACE_ALLOW_UNAUTHENTICATED"] is None
+        assert "blobs:/blobs" in services[role]["volumes"]
+
+
 def test_the_compose_files_commands_run_as_processes(tmp_path):
     """Only what a container would give is replaced: addresses, the folder /data and the programs' paths."""
     services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
@@ -98,6 +167,7 @@ def test_the_compose_files_commands_run_as_processes(tmp_path):
         "6379": store_port,
         "8000": api_port,
         "/data": tmp_path,
+        "/blobs": tmp_path / "blobs",
     }
     programs = {
         "halfspace": [sys.executable, "-m", "halfspace"],
@@ -120,19 +190,27 @@ def test_the_compose_files_commands_run_as_processes(tmp_path):
     with ExitStack() as cleanup:
         log = cleanup.enter_context((tmp_path / "log").open("wb"))
         assert not any(map(healthy, services))
-        processes = []
+        processes, outside = [], {"HALFSPACE_API_KEYS": "me:key", "HALFSPACE_STORE_MEMORY": "512MiB"}
+        # A worker takes no notice of the settings of another Celery application.
+        foreign = {"CELERY_BROKER_URL": f"redis://127.0.0.1:{store_port}/9", "CELERY_CONFIG_MODULE": "missing"}
         # In the worst order: each must wait for what it needs.
         for name in ("worker", "worker", "api", "redis"):
-            given = {variable: local(value) for variable, value in services[name].get("environment", {}).items()}
+            listed = services[name].get("environment", {})
+            given = {variable: local(value) for variable, value in listed.items() if value is not None}
+            given |= {variable: value for variable, value in outside.items() if variable in listed}
             words = command(services[name]["command"]) + (["--bind", "127.0.0.1"] if name == "redis" else [])
-            processes.append(subprocess.Popen(words, env=environment() | given, stdout=log, stderr=log))
+            processes.append(subprocess.Popen(words, env=environment() | foreign | given, stdout=log, stderr=log))
             cleanup.enter_context(processes[-1])
             cleanup.callback(processes[-1].kill)
         for name in ("api", "worker", *(["redis"] if shutil.which("redis-cli") else [])):
             eventually(lambda name=name: healthy(name), name)
         client = cleanup.enter_context(httpx.Client(base_url=f"http://127.0.0.1:{api_port}", timeout=60))
         eventually(lambda: metric(client, "halfspace_workers") == 2)
-        assert solve(client, small())["objective"] == 36
+        refusal(client.get("/v1/jobs"), 401)
+        client.headers["Authorization"] = "Bearer key"
+        assert solve(client, wide(7000))["objective"] == -1000
+        assert metric(client, "halfspace_blob_bytes") > 0
+        assert metric(client, "halfspace_store_memory_limit_bytes") == 2**29
         for process in processes:
             process.terminate()
             assert process.wait(60) == 0

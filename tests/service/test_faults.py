@@ -140,9 +140,11 @@ def test_a_full_store_refuses_whole_jobs_and_finishes_those_it_has(server, clien
     with redis.Redis.from_url(server.store_url) as store:
         limit, keys = store.config_get("maxmemory")["maxmemory"], set(store.keys("halfspace:problem:*"))
         try:
-            store.config_set("maxmemory", store.info("memory")["used_memory"] + 2**21)
-            assert "full" in refusal(client.post("/v1/jobs", json=wide(100_000)), 503)["detail"]
             store.config_set("maxmemory", 1)
+            assert "full" in refusal(client.post("/v1/jobs", json=wide(10_000)), 503)["detail"]
+            assert "full" in refusal(client.get("/readyz"), 503)["detail"]
+            assert metric(client, "halfspace_store_full") == 1
+            eventually(lambda: "Submissions are refused" in server.log())
             assert "full" in refusal(client.post("/v1/jobs", json=small()), 503)["detail"]
             assert set(store.keys("halfspace:problem:*")) == keys
             assert client.post(f"/v1/jobs/{spare}/cancel").json()["state"] == "cancelled"
@@ -151,9 +153,20 @@ def test_a_full_store_refuses_whole_jobs_and_finishes_those_it_has(server, clien
             store.config_set("maxmemory", limit)
 
 
-def test_a_lost_message_is_sent_again(server, client, busy):
-    with redis.Redis.from_url(server.store_url) as store:
-        assert store.delete("halfspace:queue.6") == 1
+def test_a_lost_message_is_sent_again(server, client):
+    lost = metric(client, "halfspace_job_retries_total", cause="lost_message")
+    worker = server.pid("worker")
+    os.kill(worker, signal.SIGSTOP)
+    try:
+        with redis.Redis.from_url(server.store_url) as store:
+            # Until then the stopped worker's last request for a message is still open.
+            eventually(lambda: not store.info("clients")["blocked_clients"])
+            job_id = submit(client, small())
+            assert store.delete("halfspace:queue") == 1
+    finally:
+        os.kill(worker, signal.SIGCONT)
+    assert finished(client, job_id)["objective"] == 36
+    assert metric(client, "halfspace_job_retries_total", cause="lost_message") == lost + 1
 
 
 def test_kill_9_of_serve_leaves_no_process_and_loses_nothing(server, client, busy):

@@ -13,12 +13,10 @@ from halfspace.solver.solution import Exact, Timings, Verification
 from halfspace.worker import bundle as bundles
 from halfspace.worker.codec import pack_problem, pack_solution, unpack_problem, unpack_solution, unpack_start
 from halfspace.worker.errors import FormatVersionError, StoreFullError, StoreUnavailableError, UnknownJobError
-from halfspace.worker.job import Request, new_job_id
-from halfspace.worker.store import Report
-
-REQUEST = Request(
-    name="", priority="normal", parent_id=None, sense="minimize", size={}, options={"time_limit": 60}, warnings=[]
-)
+from halfspace.worker.job import new_job_id
+from halfspace.worker.store.admission import Order
+from halfspace.worker.store.turns import Outcome, Report
+from tests.service.records import REQUEST, TENANT, add, assert_empty, claim, finish
 
 
 @pytest.fixture
@@ -27,46 +25,42 @@ def raw(redis_server):
         yield connection
 
 
-def add(store, problem=None, **options):
-    request = replace(REQUEST, options=REQUEST.options | options)
-    return store.submit(new_job_id(), "tenant", request, pack_problem(problem or Problem([1.0])), None)
-
-
-def finish(store, job, objective, variables=1):
-    solution = Solution(status="optimal", objective=objective, values=np.full(variables, objective))
-    return store.finish(job, Report(), solution, pack_solution(solution))
-
-
 def opened(chunks):
     chunks = list(chunks)
     return bundles.Bundle(lambda numbers: [chunks[number] for number in numbers])
 
 
 def test_only_one_claim_succeeds(store):
+    add(store)
+    assert claim(store, "first").attempts == 1
+    assert claim(store, "second") is None
+
+
+def test_a_claim_that_comes_twice_starts_one_attempt(store):
     job = add(store)
-    assert store.claim(job.id, "first")[0].attempts == 1
-    assert store.claim(job.id, "second") is None
+    assert [(again.id, again.attempts) for again in (claim(store), claim(store))] == [(job.id, 1)] * 2
 
 
 @pytest.mark.parametrize("variables", [1, 100_000], ids=["in one call", "staged"])
 def test_a_stale_attempt_neither_overwrites_nor_revives(store, raw, variables):
     job = add(store)
-    old, _ = store.claim(job.id, "first")
-    assert store.crashed(job.id, "another message", "it died") is None
-    assert store.crashed(job.id, "first", "it died") == "queued"
-    new, _ = store.claim(job.id, "second")
-    assert store.renew(old, Report()) == "stale"
-    assert not finish(store, old, 1.0, variables)
-    assert not store.fail(old, Report(), "late")
-    assert not store.hand_back(old)
-    assert finish(store, new, 0.1 + 0.2, variables)
-    assert not finish(store, new, 3.0, variables)
-    assert store.job(job.id, "tenant").objective == unpack_solution(store.solution(job)).values[-1] == 0.1 + 0.2
+    old = claim(store, "first")
+    assert store.turns.crashed("another", "it died") == {}
+    assert store.turns.crashed("first", "it died") == {job.id: "queued"}
+    new = claim(store, "second")
+    assert store.turns.renew("first", old, Report()) == "stale"
+    assert not finish(store, old, 1.0, variables, "first")
+    assert store.turns.finish("first", [Outcome(old, Report(), "failed", error="late")])[0] == []
+    assert not store.turns.hand_back("first")
+    assert finish(store, new, 0.1 + 0.2, variables, "second")
+    assert not finish(store, new, 3.0, variables, "second")
+    job = store.job(job.id, "tenant")
+    assert job.objective == unpack_solution(store.solution(job)).values[-1] == 0.1 + 0.2
     assert [raw.ttl(key) for key in raw.keys("halfspace:solution:*")] == [-1]
     store.delete(job.id, "tenant")
-    assert not finish(store, new, 4.0, variables)
-    assert store.renew(new, Report(log=["late"])) == "stale"
-    assert raw.keys(f"*{job.id}*") == []
+    assert not finish(store, new, 4.0, variables, "second")
+    assert store.turns.renew("second", new, Report(log=["late"])) == "stale"
+    assert_empty(store)
     with pytest.raises(UnknownJobError):
         store.job(job.id, "tenant")
 
@@ -74,38 +68,52 @@ def test_a_stale_attempt_neither_overwrites_nor_revives(store, raw, variables):
 def test_handing_back_does_not_count_against_a_job(store):
     job = add(store)
     for _ in range(5):
-        assert store.hand_back(store.claim(job.id, "message")[0])
-    store.claim(job.id, "message")
-    assert store.crashed(job.id, "message", "it died") == "queued"
+        claim(store)
+        assert store.turns.hand_back("turn")
+    claim(store)
+    assert store.turns.crashed("turn", "it died") == {job.id: "queued"}
 
 
 def test_a_write_whose_chunks_vanish_makes_no_job(store, raw):
-    job_id = new_job_id()
-
-    def chunks():
-        yield from [b"chunk"] * 6
-        assert raw.ttl(f"halfspace:problem:{job_id}") > 0
-        raw.delete(f"halfspace:problem:{job_id}")
+    def parts():
+        yield from [bytes(bundles.CHUNK_BYTES)] * 5
+        (staged,) = raw.keys("halfspace:problem:*")
+        assert raw.ttl(staged) > 0
+        raw.delete(staged)
+        yield bytes(bundles.CHUNK_BYTES)
 
     with pytest.raises(StoreUnavailableError):
-        store.submit(job_id, "tenant", REQUEST, chunks(), None)
+        store.admission.submit(Order(new_job_id(), TENANT, bundles.Packed(6 * bundles.CHUNK_BYTES, parts())), REQUEST)
     assert raw.keys() == []
 
 
-def test_a_full_store_still_takes_a_small_solution(store, raw):
-    small, large = add(store), add(store)
+def test_a_full_store_still_takes_the_solutions_of_its_jobs(store, raw):
+    add(store)
     raw.config_set("maxmemory", 1)
-    assert finish(store, store.claim(small.id, "message")[0], 1.0)
-    attempt, _ = store.claim(large.id, "message")
     with pytest.raises(StoreFullError):
-        finish(store, attempt, 1.0, 100_000)
-    assert store.fail(attempt, Report(), "too full")
+        add(store)
+    assert finish(store, claim(store), 1.0, 100_000)
+
+
+def test_admission_keeps_room_for_the_solutions_to_come(store, raw):
+    problem = Problem(np.ones(20_000))
+    raw.config_set("maxmemory", limit := raw.info("memory")["used_memory"] + 8 * 2**20)
+    with pytest.raises(StoreFullError):
+        for _ in range(100):
+            add(store, problem)
+    assert store.admission.shortage() is None
+    finished = 0
+    while job := claim(store):
+        finished += finish(store, job, 1.0, 20_000)
+    assert finished > 3
+    assert raw.info("memory")["used_memory"] < limit
 
 
 def test_a_page_of_a_million_rows_reads_a_few_chunks(store, raw):
     size = 10**6
     job = add(store, Problem(np.arange(size), variable_names=[f"v{index}" for index in range(size)]))
-    finish(store, store.claim(job.id, "message")[0], 2.0, size)
+    finish(store, claim(store), 2.0, size)
+    job = store.job(job.id, "tenant")
     before = raw.info("stats")["total_net_output_bytes"]
     page = table_page(store, job, Selection("variable"), 654_321, 100, False)
     assert raw.info("stats")["total_net_output_bytes"] - before < 2**20

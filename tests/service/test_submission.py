@@ -20,7 +20,7 @@ def test_submit_poll_and_read(client):
     assert (response.json()["state"], response.json()["solution"]) == ("queued", None)
     job = client.get(response.headers["location"], params=WAIT).json()
     assert (job["name"], job["state"], job["status"], job["attempts"]) == ("first", "succeeded", "optimal", 1)
-    assert job["size"] == {"variables": 2, "constraints": 2, "nonzeros": 3}
+    assert job["size"] == {"variables": 2, "constraints": 2, "nonzeros": 3, "integers": 0}
     assert job["created_at"] <= job["started_at"] <= job["finished_at"] < job["expires_at"]
     assert job["solution"] is None
     solution = client.get(f"/v1/jobs/{job['id']}/solution").json()

@@ -23,14 +23,14 @@ _ERRORS = {
     400: "The body was cut off.",
     401: "The server needs a key, and none or a wrong one was sent.",
     403: "A server without keys was called from a foreign host or origin.",
-    404: "There is no such job.",
+    404: "There is no such job or batch.",
     408: "The body stopped coming.",
     409: "The job has no solution, or none yet.",
-    413: "The model is too large for this server.",
+    413: "The model is too large for this server, or for your limit on storage.",
     415: "The Content-Encoding is not supported.",
     422: "The request is not valid. `errors` says where and why.",
-    429: "There are too many unfinished jobs.",
-    503: "The store is down or full.",
+    429: "There are too many unfinished jobs, or you store too much.",
+    503: "The store or the blob store is down or full.",
 }
 
 
@@ -57,7 +57,7 @@ def errors(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 def caller(request: Request) -> tuple[Service, str]:
     """The service, and the tenant that `app.http.access.Gate` admitted."""
-    return request.app.state.service, request.scope["tenant"]
+    return request.app.state.service, request.scope["tenant"].name
 
 
 def respond(

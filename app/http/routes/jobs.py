@@ -34,7 +34,9 @@ class EventStream(StreamingResponse):
 async def list_jobs(request: Request, query: Annotated[ListQuery, Query()]) -> Response:
     """Your jobs, newest first."""
     service, tenant = caller(request)
-    jobs, token = await service.call(service.store.jobs, tenant, query.state, query.page_size, query.page_token)
+    jobs, token = await service.call(
+        service.store.jobs, tenant, query.state, query.page_size, query.page_token, query.search
+    )
     return respond({"jobs": [job_to_wire(job) for job in jobs], "next_page_token": token})
 
 
@@ -42,7 +44,7 @@ async def list_jobs(request: Request, query: Annotated[ListQuery, Query()]) -> R
 async def get_job(request: Request, id: JobId, query: Annotated[WaitQuery, Query()]) -> Response:
     """The job's state and progress, without its solution. With `wait`, it answers as soon as the job ends."""
     service, tenant = caller(request)
-    return respond(job_to_wire(await service.wait_for_end(id, tenant, query.wait)))
+    return respond(job_to_wire(await service.wait_for(service.store.job, id, tenant, query.wait)))
 
 
 @router.post("/v1/jobs/{id}/cancel", summary="Cancel a job", response_model=Job, responses=errors(404))
@@ -52,7 +54,7 @@ async def cancel_job(request: Request, id: JobId, query: NoParameters) -> Respon
     job = await service.call(service.store.cancel, id, tenant)
     logger.info("Asked to cancel", extra={"job_id": job.id})
     if not job.finished:
-        job = await service.wait_for_end(id, tenant, CANCEL_WAIT)
+        job = await service.wait_for(service.store.job, id, tenant, CANCEL_WAIT)
     return respond(job_to_wire(job))
 
 

@@ -1,4 +1,4 @@
-"""Probes and metrics. They need no key, and tell nothing of any tenant."""
+"""Probes and metrics. They need no key, and without one name no tenant."""
 
 from fastapi import Request, Response
 from fastapi.responses import PlainTextResponse
@@ -8,6 +8,7 @@ from halfspace.app.http.metrics import MEDIA_TYPE, exposition
 from halfspace.app.http.routes.common import error_response, errors, respond, tagged_router
 from halfspace.app.http.schemas.job import Health
 from halfspace.app.http.service import Service
+from halfspace.worker.store.blobs import DOWN
 
 router = tagged_router("operations")
 
@@ -24,13 +25,16 @@ async def get_health() -> Response:
     "/readyz",
     summary="Check that jobs can be solved",
     response_model=Health,
-    responses={503: error_response("The store does not answer, or no worker is up.", retry=True)},
+    responses={503: error_response("A store is down or full, or no worker is up.", retry=True)},
     openapi_extra=_NO_KEY,
 )
 async def get_readiness(request: Request) -> Response:
-    """Succeeds when the store answers and a worker is up."""
+    """Succeeds when the stores answer and have room, and a worker is up."""
     service: Service = request.app.state.service
-    if not (await service.call(service.store.statistics)).workers:
+    statistics = await service.call(service.store.statistics)
+    if statistics.shortage or not service.upkeep.blobs_up:
+        raise ApiError(503, statistics.shortage or DOWN)
+    if not statistics.workers:
         raise ApiError(503, "No worker is up. Jobs are accepted, and wait for one.")
     return respond({"status": "ok"})
 
@@ -43,6 +47,11 @@ async def get_readiness(request: Request) -> Response:
     openapi_extra=_NO_KEY,
 )
 async def get_metrics(request: Request) -> Response:
-    """The whole deployment's metrics for Prometheus. Every API process gives the same figures."""
+    """The whole deployment's metrics for Prometheus. Every API process gives the same figures.
+
+    A tenant's key adds that tenant's usage, and HALFSPACE_METRICS_KEY adds every tenant's.
+    """
     service: Service = request.app.state.service
-    return respond(exposition(await service.call(service.store.statistics)), media_type=MEDIA_TYPE)
+    statistics, own = await service.call(service.store.statistics), request.scope.get("tenant")
+    shown = [name for name in statistics.tenants if request.scope.get("operator") or (own and name == own.name)]
+    return respond(exposition(statistics, shown, service.upkeep.blobs_up), media_type=MEDIA_TYPE)

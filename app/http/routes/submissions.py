@@ -8,8 +8,9 @@ from typing import Annotated, Any
 from fastapi import Header, Query, Request, Response
 
 from halfspace.app.http.bodies import receive
-from halfspace.app.http.intake import Reader, Submission, accept, limits_of, read_file, read_json, read_revision
+from halfspace.app.http.intake import Reader, Submission, accept, limits_of, read_file, read_json
 from halfspace.app.http.results import ended_job_document
+from halfspace.app.http.revisions import read_revision, read_scenarios
 from halfspace.app.http.routes.common import JobId, caller, errors, reference, respond, tagged_router
 from halfspace.app.http.schemas import examples
 from halfspace.app.http.schemas import job as schemas
@@ -17,12 +18,13 @@ from halfspace.app.http.schemas.requests import FileQuery, WaitQuery
 from halfspace.app.http.service import LIGHT_DIMENSION, LIGHT_NONZEROS, Service, has_many_rows, is_large
 from halfspace.app.http.wire import job_to_wire
 from halfspace.worker.errors import StoreUnavailableError
-from halfspace.worker.job import Job, new_job_id
+from halfspace.worker.job import Batch, Job, new_job_id
 from halfspace.worker.logs import logger
-from halfspace.worker.store import ANONYMOUS
 
 # The longest uncompressed body that is read in this process.
 LIGHT_BYTES = 2**21
+# And the longest list of scenarios, each of which takes far longer than its bytes would in a matrix.
+LIGHT_SCENARIO_BYTES = 2**17
 
 IdempotencyKey = Annotated[
     str | None,
@@ -37,14 +39,17 @@ IdempotencyKey = Annotated[
 router = tagged_router("jobs")
 
 
-def _documented(media_type: str, schema: dict[str, str], samples: dict[str, Any], *statuses: int) -> dict[str, Any]:
-    location = {"Location": {"description": "The job's address.", "schema": {"type": "string"}}}
-    ended = {"description": "The job ended within `wait`, and has its `solution`.", "model": schemas.Job}
+def documented(
+    media_type: str, schema: dict[str, str], samples: dict[str, Any], *statuses: int, made: type = schemas.Job
+) -> dict[str, Any]:
+    noun, has = ("job", "`solution`") if made is schemas.Job else ("batch", "`results`")
+    location = {"Location": {"description": f"The {noun}'s address.", "schema": {"type": "string"}}}
+    ended = {"description": f"The {noun} ended within `wait`, and has its {has}.", "model": made}
     body = {"required": True, "content": {media_type: {"schema": schema, "examples": samples}}}
     return {
         "status_code": 202,
-        "response_model": schemas.Job,
-        "response_description": "The job is stored, and will end whatever fails.",
+        "response_model": made,
+        "response_description": f"The {noun} is stored, and will end whatever fails.",
         "responses": {200: ended | {"headers": location}, 202: {"headers": location}}
         | errors(400, 408, 413, 415, 429, *statuses),
         "openapi_extra": {"requestBody": body},
@@ -52,7 +57,7 @@ def _documented(media_type: str, schema: dict[str, str], samples: dict[str, Any]
 
 
 @router.post(
-    "/v1/jobs", summary="Submit a problem", **_documented("application/json", reference("JobRequest"), examples.JOBS)
+    "/v1/jobs", summary="Submit a problem", **documented("application/json", reference("JobRequest"), examples.JOBS)
 )
 async def create_job(
     request: Request, query: Annotated[WaitQuery, Query()], idempotency_key: IdempotencyKey = None
@@ -64,30 +69,30 @@ async def create_job(
 @router.post(
     "/v1/jobs/file",
     summary="Submit a file",
-    **_documented("application/octet-stream", {"type": "string", "format": "binary"}, examples.FILES),
+    **documented("application/octet-stream", {"type": "string", "format": "binary"}, examples.FILES),
 )
 async def create_job_from_file(
     request: Request, query: Annotated[FileQuery, Query()], idempotency_key: IdempotencyKey = None
 ) -> Response:
-    """Solve an MPS or CPLEX-LP file, sent as the body or as the multipart field `file`.
+    """Solve an MPS or LP file, a table or an Excel Solver workbook, sent as the body or as the multipart field `file`.
 
     The format, and gzip, bzip2, xz or zip compression, are recognised from the bytes.
     """
-    parameters = query.model_dump(exclude={"wait"})
+    parameters = query.model_dump(exclude={"wait"}, include=set(request.query_params))
     return await _submit(request, read_file, query.wait, idempotency_key, parameters=parameters)
 
 
 @router.post(
     "/v1/jobs/{id}/revisions",
     summary="Revise a job",
-    **_documented("application/json", reference("RevisionRequest"), examples.REVISIONS, 404),
+    **documented("application/json", reference("RevisionRequest"), examples.REVISIONS, 404),
 )
 async def create_revision(
     request: Request, id: JobId, query: Annotated[WaitQuery, Query()], idempotency_key: IdempotencyKey = None
 ) -> Response:
     """Make a new job from this one's problem with some changes, started from its basis if it has one.
 
-    The new job has its own copy of the problem, and outlives its parent.
+    The new job stores only its changes, and still outlives its parent.
     """
     service, tenant = caller(request)
     parent = await service.call(service.store.job, id, tenant)
@@ -98,9 +103,8 @@ async def _submit(request: Request, reader: Reader, wait: float, key: str | None
     service, tenant = caller(request)
     job_id, document = new_job_id(), None
     with service.watcher.watch(job_id) as watch:
-        async with receive(request, service.settings.max_body_size) as body:
-            job = await _accept(service, reader, Submission(job_id, tenant, body, key, **particulars))
-        logger.info("Accepted%s", "" if tenant == ANONYMOUS else f" for {tenant}", extra={"job_id": job.id})
+        job = await take_in(request, reader, job_id, key, **particulars)
+        assert isinstance(job, Job)
         deadline = time.monotonic() + wait
         # The job is stored, so whatever happens to the store from here on, the client must learn its id.
         with suppress(StoreUnavailableError):
@@ -109,24 +113,33 @@ async def _submit(request: Request, reader: Reader, wait: float, key: str | None
                 await watch.changed(wait)
                 job, document = await service.work(False, ended_job_document, job.id, tenant)
             if wait and document is None:
-                job = await service.wait_for_end(job.id, tenant, deadline - time.monotonic())
+                job = await service.wait_for(service.store.job, job.id, tenant, deadline - time.monotonic())
                 if job.finished:
                     job, document = await service.work(has_many_rows(job), ended_job_document, job.id, tenant)
     location = {"Location": f"/v1/jobs/{job.id}"}
     return respond(job_to_wire(job), 202, location) if document is None else respond(document, 200, location)
 
 
-async def _accept(service: Service, reader: Reader, submission: Submission) -> Job:
+async def take_in(request: Request, reader: Reader, id: str, key: str | None, **particulars: Any) -> Job | Batch:
+    service, _ = caller(request)
+    async with receive(request, service.settings.max_body_size) as body:
+        made = await _accept(service, reader, Submission(id, request.scope["tenant"], body, key, **particulars))
+    logger.info("Accepted", extra={"batch_id" if isinstance(made, Batch) else "job_id": made.id})
+    return made
+
+
+async def _accept(service: Service, reader: Reader, submission: Submission) -> Job | Batch:
     """A short body can still hold a large model, so it is tried here only within tight limits."""
-    limits, job = limits_of(service.settings), None
-    if isinstance(submission.body.source, bytes) and not (submission.parent and is_large(submission.parent)):
+    limits, made, source = limits_of(service.settings), None, submission.body.source
+    longest = LIGHT_SCENARIO_BYTES if reader is read_scenarios else LIGHT_BYTES
+    if isinstance(source, bytes) and len(source) <= longest and not (submission.parent and is_large(submission.parent)):
         light = replace(
             limits,
-            decompressed_bytes=min(limits.decompressed_bytes, LIGHT_BYTES),
+            decompressed_bytes=min(limits.decompressed_bytes, longest),
             dimension=min(limits.dimension, LIGHT_DIMENSION),
             nonzeros=min(limits.nonzeros, LIGHT_NONZEROS),
         )
-        job = await service.work(False, accept, reader, submission, light)
-    job = job or await service.work(True, accept, reader, submission, limits)
-    assert job is not None
-    return job
+        made = await service.work(False, accept, reader, submission, light)
+    made = made or await service.intake_helpers.run(accept, reader, submission, limits)
+    assert made is not None
+    return made

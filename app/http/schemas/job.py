@@ -10,6 +10,7 @@ from halfspace.app.http.schemas.base import JobState, Outgoing, Priority
 from halfspace.app.http.schemas.options import Options
 from halfspace.app.http.schemas.solution import Solution, Status
 
+WebhookState = TypeAliasType("WebhookState", Literal["waiting", "pending", "delivered", "failed"])
 JobSense = TypeAliasType("JobSense", Literal["minimize", "maximize"])
 
 
@@ -19,6 +20,8 @@ class Size(Outgoing):
     variables: int
     constraints: int
     nonzeros: int
+    integers: int
+    """The variables that must be whole."""
 
 
 class Progress(Outgoing):
@@ -40,6 +43,16 @@ class Progress(Outgoing):
     """With integer variables: the nodes searched."""
 
 
+class Webhook(Outgoing):
+    """The call that tells of the end. It is `waiting` until then, and `pending` while it is being tried."""
+
+    url: str
+    state: WebhookState
+    attempts: int
+    error: str | None
+    """What went wrong with the latest call."""
+
+
 class Job(Outgoing):
     """One solve of one problem. An infeasible or unbounded problem is a job that succeeded."""
 
@@ -56,6 +69,8 @@ class Job(Outgoing):
     """How often a worker has started it."""
     parent_id: str | None
     """The job that this one is a revision of."""
+    batch_id: str | None
+    """The batch that this job is a scenario of."""
     sense: JobSense
     size: Size
     options: Options
@@ -68,6 +83,7 @@ class Job(Outgoing):
     """The solution's, once there is one."""
     error: str | None
     """Why the job failed."""
+    webhook: Webhook | None
     solution: Solution | None
     """Only in the answer to a submission that ended within its `wait`."""
 
@@ -104,6 +120,10 @@ class Fault(Outgoing):
     """In a JSON body, as an RFC 6901 pointer."""
     line: int = Field(default_factory=int)
     """In a file, counted from 1."""
+    cell: str = Field(default_factory=str)
+    """In a workbook, such as `Plan!B7`."""
+    sheets: list[str] = Field(default_factory=list)
+    """The sheets with a model, of which `sheet` must choose one."""
     parameter: str = Field(default_factory=str)
     """The name of a query parameter, header or form field."""
 

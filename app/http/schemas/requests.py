@@ -12,13 +12,15 @@ from halfspace.app.http.schemas.options import Options
 from halfspace.app.http.schemas.problem import MatrixProblem, NamedConstraint, NamedVariable, ProblemForm
 
 LONGEST_NAME = 200
+LONGEST_URL = 2000
 LONGEST_WAIT = 60
 LARGEST_PAGE = 1000
 
 Name = Annotated[str, Field(max_length=LONGEST_NAME)]
-Wait = Annotated[
-    float, Field(ge=0, le=LONGEST_WAIT, description="Seconds to wait for the job to end before answering.")
+WebhookUrl = Annotated[
+    str, Field(max_length=LONGEST_URL, description="A URL to call at the end, on a host that the operator allows.")
 ]
+Wait = Annotated[float, Field(ge=0, le=LONGEST_WAIT, description="Seconds to wait for the end before answering.")]
 PageSize = Annotated[int, Field(ge=1, le=LARGEST_PAGE, description="The most entries on a page.")]
 PageToken = Annotated[str, Field(pattern=r"^[0-9]{0,15}$", description="The `next_page_token` of the page before.")]
 
@@ -43,6 +45,7 @@ class JobRequest(Incoming):
     name: Name | None = None
     """A label of your own."""
     priority: Priority = "normal"
+    webhook: WebhookUrl | None = None
 
     @classmethod
     def other_hint(cls, name: str) -> str:
@@ -97,6 +100,7 @@ class RevisionRequest(Incoming):
     name: Name | None = None
     """A label of your own."""
     priority: Priority | None = None
+    webhook: WebhookUrl | None = None
 
 
 class NoQuery(Incoming):
@@ -117,11 +121,16 @@ class FileQuery(Options, WaitQuery):
     name: Name | None = None
     """A label of your own. Default: the name in the file."""
     priority: Priority = "normal"
-    """Higher priorities are solved first."""
+    """Among your own jobs, higher priorities are solved first."""
+    sheet: Name | None = None
+    """In a workbook with several models, the sheet of the one to solve."""
+    webhook: WebhookUrl | None = None
 
 
 class ListQuery(NoQuery):
     state: JobState | None = None
     """Only jobs in this state."""
+    search: Name | None = None
+    """Only jobs whose name contains this, in any case."""
     page_size: PageSize = 50
     page_token: PageToken | None = None

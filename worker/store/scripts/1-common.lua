@@ -1,0 +1,90 @@
+-- The files of this folder, in order, are one script: every change to the store. The store runs one call at a time, so
+-- each is atomic, and each checks the state that it starts from. Each file opens with its invariants.
+--
+-- ARGV is the operation, its arguments as JSON, then chunks of data if it takes any. Times are milliseconds.
+
+local given = cjson.decode(ARGV[2])
+local call = redis.call
+local clock = call('TIME')
+local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
+local exactly_now = clock[1] * 1000 + clock[2] / 1000
+local operations = {}
+
+-- The most records that one call works through, since the store serves nobody else meanwhile.
+local SLICE = 200
+
+local function key(...)
+  return 'halfspace:' .. table.concat({...}, ':')
+end
+
+local function whole(number)
+  return string.format('%.0f', number)
+end
+
+local function add(hash, field, amount)
+  return call('HINCRBY', hash, field, whole(amount == 0 and 0 or amount))
+end
+
+local function number_in(hash, field)
+  return tonumber(call('HGET', hash, field))
+end
+
+-- The fields of a hash as a table, or nil if the first is missing.
+local function read(hash, fields)
+  local values = call('HMGET', hash, unpack(fields))
+  if not values[1] then return nil end
+  local record = {key = hash}
+  for position, field in ipairs(fields) do record[field] = values[position] end
+  return record
+end
+
+local function write(hash, fields)
+  local flat = {}
+  for field, value in pairs(fields) do
+    flat[#flat + 1] = field
+    flat[#flat + 1] = type(value) == 'number' and whole(value) or value
+  end
+  call('HSET', hash, unpack(flat))
+end
+
+-- The first members of a sorted set whose time has come.
+local function due(set, most)
+  return call('ZRANGE', set, '-inf', whole(now), 'BYSCORE', 'LIMIT', 0, most or SLICE)
+end
+
+local function count(...)
+  call('HINCRBY', key('metrics'), table.concat({...}, '|'), 1)
+end
+
+local function observe(name, label, seconds)
+  local bucket = '+Inf'
+  for _, bound in ipairs(given.buckets) do
+    if seconds <= tonumber(bound) then bucket = bound break end
+  end
+  count(name, label, bucket)
+  call('HINCRBYFLOAT', key('metrics'), name .. '|' .. label .. '|sum', string.format('%.6f', seconds))
+end
+
+local function notify(kind, id)
+  call('PUBLISH', key('changes'), kind .. ' ' .. id)
+end
+
+-- Queues and keys name a job by its id and a batch as `batch:ID`. That is called an entry.
+local function batch_of(entry)
+  return string.match(entry, '^batch:(.*)')
+end
+
+local function record_of(entry)
+  return batch_of(entry) and key(entry) or key('job', entry)
+end
+
+-- Records from the end of an index, and the score to go on from.
+local function page(index, kind)
+  local found = call('ZRANGE', index, given.before, '-inf', 'BYSCORE', 'REV', 'LIMIT', 0, given.size + 1, 'WITHSCORES')
+  local records = {}
+  for position = 1, math.min(#found / 2, given.size) do
+    local hash = key(kind, found[2 * position - 1])
+    records[position] = given.fields and call('HMGET', hash, unpack(given.fields)) or call('HGETALL', hash)
+  end
+  return {records, #found / 2 > given.size and found[2 * given.size] or false}
+end

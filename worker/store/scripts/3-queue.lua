@@ -1,0 +1,89 @@
+-- Who is next: start-time fair queueing (Goyal, Vin and Cheng 1996) over tenants, then priority, then age.
+--
+--   1. `line:TENANT` holds the entries that have work waiting. A tenant with a line is in `ready`.
+--   2. A tenant's clock, its score in `ready`, advances by the solver time that it gets divided by its share.
+--   3. Time is owed only while others wait: a tenant saves no credit while it has nothing to run, and all debts end
+--      when nobody waits.
+--   4. A Celery message means only that there is work. While there is, one is in the queue or has just been taken.
+
+-- Most urgent first. A job that has had its turn once does not go to the back.
+local LANES = {again = 0, high = 1, normal = 2, low = 3}
+local LANE_WIDTH = 2 ^ 44
+
+-- The tenant whose turn it is, its clock, and those ahead of it that run all that they may.
+local function first_in_line()
+  local passed = {}
+  while true do
+    local tenant, time = unpack(call('ZRANGE', key('ready'), #passed, #passed, 'WITHSCORES'))
+    if not tenant then return nil end
+    local turns, most = unpack(call('HMGET', key('tenant', tenant), 'turns', 'max_running'))
+    if not tonumber(most) or tonumber(turns or 0) < tonumber(most) then return tenant, tonumber(time), passed end
+    passed[#passed + 1] = tenant
+  end
+end
+
+local function set_clock(tenant, time)
+  local text = string.format('%.3f', time)
+  call('HSET', key('clocks'), tenant, text)
+  call('ZADD', key('ready'), text, tenant)
+end
+
+local function spend(tenant, milliseconds)
+  local account = key('tenant', tenant)
+  call('HINCRBYFLOAT', account, 'seconds', string.format('%.6f', milliseconds / 1000))
+  local scaled = string.format('%.3f', milliseconds / (number_in(account, 'share') or 1))
+  call('ZADD', key('ready'), 'XX', call('HINCRBYFLOAT', key('clocks'), tenant, scaled), tenant)
+end
+
+local function unheralded()
+  return call('LLEN', key('queue')) == 0 and first_in_line() ~= nil
+end
+
+-- Version 2 of Celery's message protocol, in the envelope of its Redis transport.
+local function ring()
+  if not unheralded() then return end
+  local message = clock[1] .. '.' .. clock[2]
+  call('LPUSH', key('queue'), cjson.encode({
+    body = '[[], {}, {}]',
+    ['content-type'] = 'application/json',
+    ['content-encoding'] = 'utf-8',
+    headers = {task = 'halfspace.solve', id = message},
+    properties = {delivery_tag = message, priority = 0, delivery_info = {exchange = '', routing_key = key('queue')}},
+  }))
+end
+
+local function join_line(tenant, entry, lane, sequence)
+  add(key('totals'), 'lined_up', call('ZADD', key('line', tenant), whole(LANES[lane] * LANE_WIDTH + sequence), entry))
+  if not call('ZSCORE', key('ready'), tenant) then
+    local first, time = first_in_line()
+    if first then
+      -- Just ahead, so that a newcomer wins the tie.
+      set_clock(tenant, math.max(number_in(key('clocks'), tenant) or -math.huge, time - 0.001))
+    else
+      call('DEL', key('clocks'))
+      for _, held_back in ipairs(call('ZRANGE', key('ready'), 0, -1)) do set_clock(held_back, 0) end
+      set_clock(tenant, 0)
+    end
+  end
+  ring()
+end
+
+local function leave_line(tenant, entry)
+  if call('ZREM', key('line', tenant), entry) == 0 then return end
+  add(key('totals'), 'lined_up', -1)
+  if call('EXISTS', key('line', tenant)) == 0 then call('ZREM', key('ready'), tenant) end
+end
+
+local function set_policy(tenant, policy)
+  call('SADD', key('tenants'), tenant)
+  call('HSET', key('tenant', tenant), 'share', policy.share, 'max_running', policy.max_running)
+end
+
+function operations.set_policies()
+  for tenant, policy in pairs(given.policies) do set_policy(tenant, policy) end
+  ring()
+end
+
+function operations.pass_on()
+  ring()
+end

@@ -1,0 +1,217 @@
+-- What workers do. A turn is one solver process's hold on one job, or on a few scenarios of one batch.
+--
+--   1. A running job belongs to one turn, and only that turn may write to it.
+--   2. A turn is in `turns`, scored by the end of its lease. It takes one of its tenant's `max_running` places, and
+--      its time is charged to the tenant at every call.
+--   3. Closing a turn puts back whatever of it is still running.
+
+-- How long work stays out of the line when its data cannot be read.
+local POSTPONEMENT = 5000
+
+local function load_turn(id)
+  local turn = read(key('turn', id), {'tenant', 'jobs', 'charged', 'deadline'})
+  if turn then turn.id = id end
+  return turn
+end
+
+local function held(turn, id)
+  local job = turn and load(id)
+  return job and job.state == 'running' and job.turn == turn.id and job or nil
+end
+
+local function extend(turn)
+  call('ZADD', key('turns'), whole(now + given.lease), turn.id)
+  spend(turn.tenant, math.max(exactly_now - turn.charged, 0))
+  turn.charged = exactly_now
+  call('HSET', turn.key, 'charged', string.format('%.3f', exactly_now))
+end
+
+-- `put_back` gets each job that is still running, and whether it was the turn's only one. Returns ids and new states.
+local function close_turn(turn, put_back)
+  spend(turn.tenant, math.max(exactly_now - turn.charged, 0))
+  call('DEL', turn.key)
+  call('ZREM', key('turns'), turn.id)
+  add(key('tenant', turn.tenant), 'turns', -1)
+  local ids, outcomes = cjson.decode(turn.jobs), {}
+  for _, id in ipairs(put_back and ids or {}) do
+    local job = held(turn, id)
+    if job then
+      put_back(job, #ids == 1)
+      outcomes[#outcomes + 1] = {job.id, job.state}
+    end
+  end
+  ring()
+  return outcomes
+end
+
+local function unclaim(job)
+  job.attempts = add(job.key, 'attempts', -1)
+  requeue(job, job.lane)
+end
+
+-- Among several scenarios the one at fault is not known, so the loss counts against none.
+local function losing(reason)
+  return function(job, alone)
+    local losses = add(job.key, 'losses', alone and 1 or 0)
+    write_log(job, {'Attempt ' .. job.attempts .. ' was lost: ' .. reason .. '.'})
+    if losses >= given.max_attempts and not is_cancelling(job) then
+      return conclude(job, 'failed', 'The job was given up after ' .. losses .. ' attempts. In the last, ' .. reason .. '.')
+    end
+    requeue(job, 'again')
+    if job.state == 'queued' then count('retries', 'lost_attempt') end
+  end
+end
+
+-- As many as the worker asks for, but few enough near the end to leave others some. The batch then goes to the back.
+local function take_scenarios(batch)
+  local most = given.batch == batch.id and given.most or 1
+  most = math.min(most, math.ceil(call('ZCARD', batch.waiting) / (2 * call('ZCARD', key('turns')) + 2)))
+  local ids = call('ZRANGE', batch.waiting, '-inf', -1, 'BYSCORE', 'LIMIT', 0, 1)
+  if #ids == 0 then ids = call('ZRANGE', batch.waiting, 0, most - 1) end
+  if #ids == call('ZCARD', batch.waiting) then
+    leave_line(batch.tenant, batch.entry)
+  else
+    local back = LANES[batch.lane] * LANE_WIDTH + call('INCR', key('sequence', batch.tenant))
+    call('ZADD', key('line', batch.tenant), whole(back), batch.entry)
+  end
+  return ids
+end
+
+-- Returns the records, and the first chunk of the problem if that is here and the worker does not have it.
+function operations.claim()
+  local earlier = load_turn(given.turn)
+  if earlier then close_turn(earlier, unclaim) end
+  call('HDEL', key('sweep'), 'silent')
+  local tenant, time, passed = first_in_line()
+  if not tenant then return false end
+  for _, held_back in ipairs(passed) do set_clock(held_back, time) end
+  local entry = call('ZRANGE', key('line', tenant), 0, 0)[1]
+  local ids, records, job = batch_of(entry) and take_scenarios(load_batch(batch_of(entry))) or {entry}, {}, nil
+  for position, id in ipairs(ids) do
+    job = load(id)
+    if not job then
+      leave_line(tenant, entry)
+      return operations.claim()
+    end
+    job.attempts = add(job.key, 'attempts', 1)
+    call('HSET', job.key, 'turn', given.turn)
+    if call('HSETNX', job.key, 'started_at', whole(now)) == 1 then
+      observe('wait', '', math.max(now - job.created_at, 0) / 1000)
+    end
+    enter_state(job, 'running')
+    records[position] = call('HGETALL', job.key)
+  end
+  write(key('turn', given.turn), {
+    tenant = tenant, jobs = cjson.encode(ids), charged = string.format('%.3f', exactly_now),
+    deadline = now + 1000 * job.hard_limit,
+  })
+  call('ZADD', key('turns'), whole(now + given.lease), given.turn)
+  add(key('tenant', tenant), 'turns', 1)
+  ring()
+  return {records, not job.batch and call('HGET', key((parse(job.problem))), 0)}
+end
+
+local function report(job, news)
+  write_log(job, news.log)
+  if news.progress then call('HSET', job.key, 'progress', news.progress) end
+  for _, progress in ipairs(news.events) do emit(job, 'progress', progress) end
+end
+
+function operations.renew()
+  local turn = load_turn(given.turn)
+  if turn then extend(turn) end
+  local job = held(turn, given.id)
+  if not job then return 'stale' end
+  report(job, given.report)
+  return is_cancelling(job) and 'cancel' or 'continue'
+end
+
+-- The worker's word that a silent process is still computing. One that was asked to stop gets no such grace.
+-- Returns whether the turn has run so far past its time limit that the process must be killed.
+function operations.vouch()
+  local turn = load_turn(given.turn)
+  if not turn then return false end
+  for _, id in ipairs(given.busy and cjson.decode(turn.jobs) or {}) do
+    local job = held(turn, id)
+    if job and not is_cancelling(job) then extend(turn) break end
+  end
+  return now > tonumber(turn.deadline)
+end
+
+function operations.keep_point()
+  local job = held(load_turn(given.turn), given.id)
+  if not job or job.point == given.place or not complete() then return end
+  hold(given.place, job.tenant)
+  release(job.point, job.tenant)
+  call('HSET', job.key, 'point', given.place)
+end
+
+local function store_outcome(job, outcome)
+  if outcome.archived then
+    call('XTRIM', key('events', job.id), 'MINID', outcome.archived.next_event)
+    call('LTRIM', key('log', job.id), outcome.archived.lines, -1)
+  end
+  if outcome.status then
+    hold(given.place, job.tenant)
+    job.status, job.objective = outcome.status, outcome.objective
+    write(job.key, {
+      solution = given.place, span = outcome.span, status = job.status, objective = job.objective,
+      values = outcome.values, archived = outcome.archived and 1,
+    })
+    observe('solve', outcome.algorithm, outcome.seconds)
+  end
+  report(job, outcome.report)
+  conclude(job, outcome.state, outcome.error)
+end
+
+-- Ends the jobs of `given.outcomes`, whose solutions are in one object, and puts back those of `given.unstarted`.
+-- Returns the ids of the jobs that it ended, and whether there is more work.
+function operations.finish()
+  local turn, ended = load_turn(given.turn), {}
+  for _, outcome in ipairs(given.outcomes) do
+    local job = held(turn, outcome.id)
+    if job then
+      if outcome.status and not given.completed and not complete() then return 'incomplete' end
+      given.completed = given.completed or outcome.status
+      store_outcome(job, outcome)
+      ended[#ended + 1] = job.id
+    end
+  end
+  for _, id in ipairs(given.unstarted) do
+    local job = held(turn, id)
+    if job then unclaim(job) end
+  end
+  if turn and given.close then close_turn(turn, #ended < #cjson.decode(turn.jobs) and unclaim) end
+  return {ended, first_in_line() ~= nil}
+end
+
+function operations.hand_back()
+  local turn = load_turn(given.turn)
+  return turn and close_turn(turn, function(job)
+    write_log(job, {'Attempt ' .. job.attempts .. ' was handed back: its worker is shutting down.'})
+    requeue(job, job.batch and job.lane or 'again')
+    if job.state == 'queued' then count('retries', 'handed_back') end
+  end) or {}
+end
+
+function operations.postpone()
+  local turn = load_turn(given.turn)
+  return turn and close_turn(turn, function(job)
+    write_log(job, {'Put off: ' .. given.reason})
+    unclaim(job)
+    local entry = job.batch and 'batch:' .. job.batch or job.id
+    leave_line(job.tenant, entry)
+    call('ZADD', key('postponed'), whole(now + POSTPONEMENT), entry)
+    count('retries', 'postponed')
+  end) or {}
+end
+
+function operations.crashed()
+  local turn = load_turn(given.turn)
+  return turn and close_turn(turn, losing(given.reason)) or {}
+end
+
+function operations.announce()
+  call('ZADD', key('workers'), whole(now + given.lifetime), given.worker)
+  call('ZREMRANGEBYSCORE', key('workers'), '-inf', whole(now))
+end
