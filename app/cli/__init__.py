@@ -7,8 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from halfspace import __version__
-from halfspace.app.cli import check as check_command
-from halfspace.app.cli import solve as solve_command
+from halfspace.app.cli import check, compare, scenarios, solve
 
 _FLAGS = ("host", "port", "data_dir", "workers")
 _BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
@@ -16,10 +15,8 @@ _BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
-    if arguments.command == "solve":
-        return solve_command.run(arguments)
-    if arguments.command == "check":
-        return check_command.run(arguments)
+    if "run" in arguments:
+        return int(arguments.run(arguments))
     # Before NumPy loads, or each process would start a thread for every core. A job's `threads` raises it again.
     os.environ.update(dict.fromkeys(_BLAS_VARIABLES, "1"))
     from halfspace.worker.errors import StartupError
@@ -36,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="halfspace",
-        description="Solve linear programs, and prove the answers.",
+        description="Solve linear and mixed-integer programs, and prove the answers.",
         epilog="The service takes its other settings from HALFSPACE_* environment variables.",
     )
     parser.add_argument("--version", action="version", version=f"halfspace {__version__}")
@@ -48,8 +45,14 @@ def _parser() -> argparse.ArgumentParser:
     serve = add("serve", "Run everything on this machine: the store, the workers and the API.")
     api = add("api", "Run the API alone, against HALFSPACE_REDIS_URL.")
     worker = add("worker", "Run a worker alone, against HALFSPACE_REDIS_URL.")
-    solve_command.add_arguments(add("solve", "Solve a file, in this process or on a server."))
-    check_command.add_arguments(add("check", "Check a saved solution against its model, without solving."))
+    for name, module, description in (
+        ("solve", solve, "Solve a file, in this process or on a server."),
+        ("check", check, "Check a saved solution against its model, without solving."),
+        ("scenarios", scenarios, "Solve a model once for each row of a table of changes."),
+        ("compare", compare, "Show what was changed between two jobs on a server, and what moved."),
+    ):
+        module.add_arguments(command := add(name, description))
+        command.set_defaults(run=module.run)
     backup = add("backup", "Save every job to a file, while the service runs or not.")
     restore = add("restore", "Load a backup into an empty store, before the service starts.")
     for command in (backup, restore):

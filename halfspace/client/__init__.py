@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, Self
 
+from halfspace.client.batch import Batch, ScenarioResult
 from halfspace.client.documents import chosen_options, encoded, start_document
 from halfspace.client.errors import (
     AccessError,
@@ -28,6 +29,7 @@ from halfspace.solver.solution import Solution
 
 __all__ = [
     "AccessError",
+    "Batch",
     "BusyError",
     "Client",
     "Event",
@@ -35,6 +37,7 @@ __all__ = [
     "JobCancelledError",
     "JobFailedError",
     "NotFoundError",
+    "ScenarioResult",
     "ServerError",
     "UnreachableError",
 ]
@@ -126,6 +129,9 @@ class Client:
         """Your jobs, newest first."""
         for page in self._transport.pages("v1/jobs", state=state):
             yield from (Job(self._transport, record, own=False) for record in page["jobs"])
+
+    def batch(self, id: str) -> Batch:
+        return Batch._find(self._transport, id)
 
     def close(self) -> None:
         """Close the connections. Jobs go on."""

@@ -2,16 +2,17 @@
 
 import json
 import time
-from collections.abc import Callable, Generator, Mapping
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import takewhile
 from typing import Any
 
+from halfspace.client.batch import Batch
 from halfspace.client.documents import chosen_options, encoded, progress_from, solution_from
 from halfspace.client.errors import JobCancelledError, JobFailedError
 from halfspace.client.task import Task
-from halfspace.client.transport import Json
+from halfspace.client.transport import LARGEST_PAGE, Json
 from halfspace.solver.formats import read
 from halfspace.solver.options import Options
 from halfspace.solver.problem import Problem
@@ -135,6 +136,46 @@ class Job(Task):
         if isinstance(parent := self._problem, Problem):
             job._problem = lambda: apply_changes(parent, json.loads(body)["changes"])[0]
         return job
+
+    def scenarios(
+        self,
+        scenarios: Mapping[str, Mapping[str, Any]] | Iterable[Mapping[str, Any]],
+        options: Options | Mapping[str, Any] | None = None,
+        *,
+        report: Sequence[str] = (),
+        name: str | None = None,
+        priority: str | None = None,
+        webhook: str | None = None,
+        idempotency_key: str | None = None,
+        **keywords: Any,
+    ) -> Batch:
+        """A batch of revisions of this job: changes by name, or a list of `{name, changes}`.
+
+        `report` names the variables whose values come with each result.
+        """
+        if isinstance(scenarios, Mapping):
+            scenarios = [{"name": str(label), "changes": changes} for label, changes in scenarios.items()]
+        request = {"scenarios": list(scenarios), "options": chosen_options(options, keywords, inheriting=True)}
+        labels = {"name": name, "priority": priority, "webhook": webhook}
+        body = encoded({**request, **labels, "report": [report] if isinstance(report, str) else list(report)})
+        return Batch._submit(self._transport, f"{self._path}/scenarios", body, {}, idempotency_key)
+
+    def compare(self, other: "Job | str | None" = None, *, most: int | None = None) -> Json:
+        """The API's comparison of `other`, by default the parent, with this job.
+
+        Its `edits` and `moves` have every difference, largest first, or the first `most` of each.
+        """
+        query = {"with": other.id if isinstance(other, Job) else other}
+        pages = self._transport.pages(
+            f"{self._path}/comparison", page_size=min(most or LARGEST_PAGE, LARGEST_PAGE), **query
+        )
+        found: Json = {"edits": [], "moves": []}
+        for page in pages:
+            found = page | {kind: (found[kind] + page[kind])[:most] for kind in ("edits", "moves")}
+            if most in (len(found["edits"]), len(found["moves"])):
+                break
+        del found["next_page_token"]
+        return found
 
     def _relay_log(self, log: Callable[[str], None]) -> None:
         # The server keeps only the end of a long log, so a line's position is no guide.

@@ -41,7 +41,7 @@ def as_problem(statement: Statement, options: Options, sheet: str | None = None)
 
     if isinstance(statement, Mapping):
         return problem_from_json(dict(statement), relax_integrality=options.relax_integrality)
-    return read(file_of(statement), relax_integrality=options.relax_integrality)
+    return read(file_of(statement), sheet=sheet, relax_integrality=options.relax_integrality)
 
 
 def as_start(hint: Hint | None, problem: Problem, options: Options) -> Start | None:

@@ -32,6 +32,11 @@ def keyed_server(tmp_path_factory):
         yield server
 
 
+@pytest.fixture(params=["here", "on a server"])
+def where(request):
+    return [] if request.param == "here" else ["--url", request.getfixturevalue("server").url]
+
+
 @pytest.fixture(scope="package")
 def slow_file(tmp_path_factory):
     path = tmp_path_factory.mktemp("models") / "slow.lp"

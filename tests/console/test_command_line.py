@@ -1,5 +1,6 @@
 """`halfspace solve` as a user runs it. What holds in this process must hold on a server too."""
 
+import csv
 import gzip
 import json
 import os
@@ -12,37 +13,23 @@ import subprocess
 import sys
 from dataclasses import fields
 
+import openpyxl
 import pytest
 
-from halfspace.app.cli import main
+from halfspace import Progress
+from halfspace.app.cli.solve.terminal import progress_line
 from halfspace.solver import Options
+from tests.console.commands import rows, runner
 from tests.console.models import EXAMPLES, KEY, ROOT
+from tests.solver.formats.sheets import workbooks
 
 COMMAND = [sys.executable, "-m", "halfspace"]
 
 
-@pytest.fixture(params=["here", "on a server"])
-def where(request):
-    return [] if request.param == "here" else ["--url", request.getfixturevalue("server").url]
-
-
 @pytest.fixture
 def run(capsys, monkeypatch):
-    """Calls the entry point without the cost of a new interpreter, and returns the status and both outputs."""
-
-    def run(*arguments):
-        try:
-            status = main(["solve", *map(str, arguments)])
-        except SystemExit as exit:
-            status = exit.code
-        return status, *capsys.readouterr()
-
     monkeypatch.delenv("HALFSPACE_API_KEY", raising=False)
-    return run
-
-
-def rows(report):
-    return [" ".join(line.split()) for line in report.splitlines()]
+    return runner(capsys, "solve")
 
 
 def test_the_report_has_the_verdict_and_the_nonzero_variables(run, where):
@@ -79,8 +66,65 @@ def test_an_exact_answer_is_given_in_fractions(run, where, tmp_path):
     assert report[3].startswith("Verified exact: ")
 
 
+def test_an_integer_answer_has_its_bound_and_says_what_is_proved(run, where, tmp_path):
+    (tmp_path / "whole.lp").write_text(
+        "Maximize\n x + y\nSubject To\n a: 2 x <= 2469135781\n b: 2 y <= 1\nGeneral\n x\nEnd\n"
+    )
+    status, report, _ = run(tmp_path / "whole.lp", "--relative-gap", 0, "--fixed-duals", *where)
+    assert status == 0
+    assert {"Bound 1234567890.5, gap 0.00%", "x 1234567890", "b 1 0.5"} <= set(rows(report))
+    assert re.search(r"Verified +search: .*no separate proof\nEffort +branch-and-cut, \d+ node", report)
+    status, _, errors = run(tmp_path / "whole.lp", "--ranging", *where)
+    assert status == 2
+    assert errors.startswith("halfspace: --ranging: ") and "--fixed-duals" in errors
+
+
+def test_the_progress_of_a_search():
+    line = progress_line(Progress("search", 99, 120.0, None, None, 3.0, bound=114.0, gap=0.05, nodes=1234))
+    assert line == "3.0 s  incumbent 120  bound 114  gap 5.00%  nodes 1,234"
+
+
+def test_a_workbook_in_and_a_workbook_out(run, where, tmp_path):
+    (tmp_path / "plan.xlsx").write_bytes(workbooks.bakery())
+    assert run(tmp_path / "plan.xlsx", "--sheet", "Plan", "-o", tmp_path / "answer.xlsx", *where)[0] == 0
+    headings = {cell for row in openpyxl.load_workbook(tmp_path / "answer.xlsx")["Variables"].values for cell in row}
+    assert {"Cell", "Allowable Increase"} <= headings
+    status, _, errors = run(tmp_path / "plan.xlsx", "--sheet", "Plans", *where)
+    assert status == 2 and "'Plan'" in errors
+
+
+def test_a_table_in_and_csv_out(run, tmp_path):
+    (tmp_path / "plan.csv").write_text(",+bread,,limit\nmaximize,30,,\noven,2,<=,50\n")
+    assert run(tmp_path / "plan.csv", "--output", tmp_path / "answer.csv")[0] == 0
+    objective, bread, oven = csv.DictReader((tmp_path / "answer.csv").read_text("utf-8-sig").splitlines())
+    assert (objective["name"], bread["name"], bread["upper"], oven["kind"]) == ("optimal", "'+bread", "", "constraint")
+    assert [float(cell) for cell in (objective["value"], bread["value"], oven["value"], oven["dual"])] == [
+        750,
+        25,
+        50,
+        15,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("flag", "value", "words"),
+    [
+        ("-o", "answer.txt", "must end in"),
+        ("-o", "absent/answer.csv", "no folder"),
+        ("-o", "feed.json", "would be overwritten"),
+        ("--webhook", "http://127.0.0.1/done", "give --url too"),
+    ],
+)
+def test_a_flag_that_cannot_work_is_refused_before_the_solve(run, tmp_path, monkeypatch, flag, value, words):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "feed.json").write_bytes((EXAMPLES / "feed.json").read_bytes())
+    status, report, errors = run(tmp_path / "feed.json", flag, value)
+    assert (status, report) == (2, "")
+    assert words in errors
+
+
 def test_json_is_the_same_here_and_on_a_server(run, server):
-    for example in EXAMPLES.iterdir():
+    for example in (path for path in EXAMPLES.iterdir() if path.suffix in (".json", ".lp", ".mps")):
         here, there = (json.loads(run(example, "--json", *place)[1]) for place in ([], ["--url", server.url]))
         assert here.pop("timings").keys() == there.pop("timings").keys()
         assert here == there

@@ -94,6 +94,37 @@ def test_a_job_found_by_its_id_can_be_read_revised_and_deleted(client):
         job.refresh()
 
 
+def test_a_batch_of_more_than_a_page(client, monkeypatch):
+    monkeypatch.setattr("halfspace.client.batch.LARGEST_PAGE", 2)
+    hours, heard = (48, 49, 51, 52, -1), []
+    scenarios = {limit: {"constraints": [{"name": "oven", "upper": limit}]} for limit in np.array(hours)}
+    batch = client.submit(BAKERY, wait=60).scenarios(scenarios, report=["cakes"])
+    results = batch.wait(callback=lambda finished, total: heard.append((finished, total)))
+    assert [result.objective for result in results[:4]] == pytest.approx([1644 + 14 * (h - 50) for h in hours[:4]])
+    assert (results[4].name, results[4].status, heard[-1]) == ("-1", "infeasible", (5, 5))
+    table = client.batch(batch.id).table()
+    assert table.loc["51", "cakes"] == client.job(table.loc["51", "job_id"]).wait().value("cakes")
+    batch.delete()
+    with pytest.raises(NotFoundError):
+        batch.results()
+
+
+def test_a_comparison_is_whole_or_the_largest(client, monkeypatch):
+    monkeypatch.setattr("halfspace.client.job.LARGEST_PAGE", 2)
+    job = client.submit(BAKERY, wait=60).revise({"constraints": [{"name": "oven", "upper": 51}]})
+    job.follow()
+    whole = job.compare()
+    assert len(whole["moves"]) == whole["total_moves"] > 3
+    assert job.compare(most=3) == whole | {"moves": whole["moves"][:3]}
+
+
+def test_a_webhook_reaches_the_server(client):
+    """This server lists no host, so it refuses the address without calling it."""
+    for model in (BAKERY, halfspace.read(BAKERY)):
+        with pytest.raises(halfspace.SolverError, match="HALFSPACE_WEBHOOK_HOSTS"):
+            client.submit(model, webhook="http://127.0.0.1/done")
+
+
 def test_a_start_is_sent(client):
     assert client.solve(BAKERY, start=halfspace.solve(BAKERY)).iterations == 0
 

@@ -30,32 +30,30 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _solve_and_print(arguments: argparse.Namespace) -> int:
-    import json
-
+    from halfspace.app.cli.solve.files import output_path, solution_json, write_solution
+    from halfspace.app.cli.solve.local import solve_here, with_ranging
     from halfspace.app.cli.solve.report import report
     from halfspace.app.cli.solve.source import open_source
     from halfspace.app.cli.solve.terminal import Terminal
 
-    source = open_source(arguments.file, chosen_options(arguments))
+    source = open_source(arguments.file, chosen_options(arguments), arguments.sheet)
+    output = output_path(arguments.output, arguments.file)
+    if output and output.suffix.lower() == ".xlsx":
+        source = with_ranging(source)
     with Terminal() as terminal:
         if arguments.url:
             from halfspace.app.cli.solve.remote import solve_on_server
 
             solution, interrupted = solve_on_server(source, arguments, terminal)
         else:
-            from halfspace.app.cli.solve.local import solve_here
-
             solution, interrupted = solve_here(source, arguments, terminal)
     problem = solution.problem
     assert problem is not None
     for warning in solution.warnings:
         complain(f"warning: {warning}")
-    if arguments.json:
-        from halfspace.app.http.wire import solution_to_wire
-
-        show(json.dumps(solution_to_wire(problem, solution)))
-    else:
-        show(report(problem, solution, everything=arguments.all))
+    show(solution_json(problem, solution) if arguments.json else report(problem, solution, everything=arguments.all))
+    if output:
+        write_solution(output, problem, solution, arguments.name or source.name)
     if solution.status == "cancelled" and interrupted:
         return Exit.INTERRUPTED
     return EXIT_FOR_VERDICT.get(solution.status, Exit.NO_VERDICT)

@@ -11,11 +11,14 @@ _SERVER_FLAGS = ("name", "priority", "webhook")
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="An LP, MPS or JSON model, or - for standard input.")
+    parser.add_argument("file", metavar="FILE", help="A model, table or workbook, or - for standard input.")
+    parser.add_argument("--sheet", metavar="NAME", help="The sheet to read, in a workbook with several models.")
+    parser.add_argument("-o", "--output", metavar="PATH", help="Also write the answer as .xlsx, .csv or .json.")
     server = parser.add_argument_group("on a server")
     server.add_argument("--url", help="Solve on this server instead of in this process.")
     server.add_argument("--name", help="A label of your own. Default: the file's name.")
     server.add_argument("--priority", choices=("high", "normal", "low"), help="Default: normal.")
+    server.add_argument("--webhook", metavar="URL", help="The server calls this address at the end.")
     group = parser.add_argument_group("solver options")
     for option in fields(Options):
         default = ("on" if option.default else "off") if option.type is bool else option.default

@@ -1,12 +1,14 @@
 """Solving in this process."""
 
 import argparse
+from dataclasses import replace
 
 from halfspace._interrupts import HeldInterrupt
 from halfspace.app.cli.solve.outcome import CommandError, Exit
 from halfspace.app.cli.solve.source import Source
 from halfspace.app.cli.solve.terminal import Terminal
 from halfspace.solver import ModelError, Options, Problem, Progress, Solution, Start, solve
+from halfspace.solver.core.admission import needs_search
 from halfspace.solver.formats import problem_from_json
 from halfspace.solver.pipeline.arguments import as_problem
 
@@ -23,6 +25,16 @@ def solve_here(source: Source, arguments: argparse.Namespace, terminal: Terminal
     with source.placing_faults(), HeldInterrupt() as interrupt:
         log = terminal.log if arguments.log else None
         return solve(problem, options, start=start, callback=report_progress, log=log), interrupt.pending
+
+
+def with_ranging(source: Source) -> Source:
+    """Ask for ranges, unless the user has said otherwise or this model cannot have them."""
+    problem, options, _ = read_source(source)
+    chosen = source.request["options"] if source.request else source.options
+    if "ranging" in chosen or not options.crossover or (needs_search(problem, options) and not options.fixed_duals):
+        return source
+    request = source.request and source.request | {"options": chosen | {"ranging": True}}
+    return replace(source, request=request, options=source.options | {"ranging": True})
 
 
 def read_source(source: Source) -> tuple[Problem, Options, Start | None]:

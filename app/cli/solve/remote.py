@@ -24,7 +24,7 @@ def solve_on_server(source: Source, arguments: argparse.Namespace, terminal: Ter
     interrupted = False
     log = terminal.log if arguments.log else None
     with Client(arguments.url) as client:
-        job = submit(client, source, arguments, getattr(arguments, "webhook", None))
+        job = submit(client, source, arguments, arguments.webhook)
         terminal.say(f"Job {job.id} is {job.state}")
         try:
             job.follow(callback=terminal.progress if terminal.live else None, log=log)

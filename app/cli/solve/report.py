@@ -56,7 +56,7 @@ def _summary(solution: Solution, everything: bool) -> str:
         filter(None, (solution.algorithm, nodes, plural(solution.iterations, "iteration"), time))
     )
     return table(
-        {"": [label.ljust(LABEL_WIDTH) for label in facts], " ": list(facts.values())}, words=2, headings=False
+        [("", [label.ljust(LABEL_WIDTH) for label in facts]), ("", list(facts.values()))], words=2, headings=False
     )
 
 
@@ -132,7 +132,7 @@ def _rows(
     sizes = np.abs(weights)
     chosen = range(len(weights)) if whole else np.flatnonzero(sizes > SPECK * min(sizes.max(), 1.0)).tolist()
     shown = chosen if whole else chosen[:MOST_ROWS]
-    lines = table({column.heading: list(map(column.cell, shown)) for column in [_Column(title, name), *columns]})
+    lines = table([(column.heading, list(map(column.cell, shown))) for column in [_Column(title, name), *columns]])
     left_out = [(len(chosen) - len(shown), "more"), (len(weights) - len(chosen), zero)]
     notes = " and ".join(f"{count:,} {what}" for count, what in left_out if count)
     return f"{lines}\n({notes} not shown; --all shows them)" if notes else lines
@@ -152,7 +152,7 @@ def _conflict(problem: Problem, conflict: Conflict, everything: bool) -> str:
         labels.append("  bound")
         inequalities.append(_limited(entry.name, entry, problem.variable_lower, problem.variable_upper))
     title = "irreducible" if conflict.irreducible else "the search ran out of time; it may be reducible"
-    lines = [f"Conflict ({title})", table({"": labels, " ": inequalities}, words=2, headings=False)]
+    lines = [f"Conflict ({title})", table([("", labels), ("", inequalities)], words=2, headings=False)]
     if more := len(conflict.constraints) + len(conflict.variables) - len(labels):
         lines.append(f"({more:,} more not shown; --all shows them)")
     return "\n".join(lines)

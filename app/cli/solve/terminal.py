@@ -58,9 +58,9 @@ class Terminal(logging.Handler):
     def progress(self, progress: Progress) -> None:
         self.say(progress_line(progress))
 
-    def count(self, finished: int, total: int, things: str) -> None:
+    def count(self, finished: int, total: int) -> None:
         line = Table.grid(padding=(0, 1))
-        line.add_row(ProgressBar(total, finished, width=30), Text(f"{finished:,} of {total:,} {things}"))
+        line.add_row(ProgressBar(total, finished, width=30), Text(f"{finished:,} of {total:,} scenarios"))
         self._display.update(line)
 
     def log(self, line: str) -> None:
