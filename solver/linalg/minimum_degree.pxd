@@ -10,10 +10,10 @@ cdef class MinimumDegree:
     cdef readonly object permutation
     cdef readonly double operations
     cdef double spent
-    cdef int nodes, used, placed, lowest, remaining
+    cdef int nodes, used, placed, lowest, remaining, current_stage
     cdef readonly long long effort
     cdef long long stamp
-    cdef int[::1] order, pool, begin, length, elements, weight, degree, key
+    cdef int[::1] order, pool, begin, length, elements, weight, degree, key, stage
     cdef int[::1] after, before, next_member, last_member, twins, bucket
     cdef long long[::1] outside
 
@@ -23,6 +23,8 @@ cdef class MinimumDegree:
     cdef void _load(self, int[::1] start, int[::1] neighbour, int movable) noexcept nogil
     @cython.locals(fill=double)
     cdef void _file(self, int node, int clique) noexcept nogil
+    cdef inline void _link(self, int node) noexcept nogil
+    cdef void _open_stage(self) noexcept nogil
     cdef void _unfile(self, int node) noexcept nogil
     cdef void _place(self, int node) noexcept nogil
     @cython.locals(size=int, end=int, entry=int, weight=int)

@@ -29,10 +29,15 @@ CLIQUE_CREDIT = 0.9
 
 
 class MinimumDegree:
-    """Orders a symmetric graph without loops. The nodes from `movable` on stay last."""
+    """Orders a symmetric graph without loops. The nodes from `movable` on stay last.
 
-    def __init__(self, start: Indices, neighbour: Indices, movable: int) -> None:
+    A node waits until none of an earlier stage is left, unless going with one of those makes no more fill.
+    """
+
+    def __init__(self, start: Indices, neighbour: Indices, movable: int, stages: Indices | None = None) -> None:
         nodes = len(start) - 1
+        self.stage = np.zeros(nodes, np.int32) if stages is None else stages.copy()
+        self.current_stage = 0
         self.nodes = nodes
         self.permutation = np.empty(nodes, np.int32)
         self.order = self.permutation
@@ -87,9 +92,13 @@ class MinimumDegree:
         degree = 1.0 * self.degree[node]
         weight = 1.0 * self.weight[node]
         fill = max(degree * (degree - 1.0) - CLIQUE_CREDIT * clique * (clique - 1.0), 0.0)
-        key = cython.cast(cython.int, RESOLUTION * sqrt(fill / sqrt(weight)))
+        self.key[node] = cython.cast(cython.int, RESOLUTION * sqrt(fill / sqrt(weight)))
+        if self.stage[node] <= self.current_stage:
+            self._link(node)
+
+    def _link(self, node: int) -> None:
+        key = self.key[node]
         first = self.bucket[key]
-        self.key[node] = key
         self.after[node] = first
         self.before[node] = -1
         if first >= 0:
@@ -98,6 +107,8 @@ class MinimumDegree:
         self.lowest = min(self.lowest, key)
 
     def _unfile(self, node: int) -> None:
+        if self.stage[node] > self.current_stage:
+            return
         before = self.before[node]
         after = self.after[node]
         if after >= 0:
@@ -116,9 +127,18 @@ class MinimumDegree:
             self.remaining -= 1
             node = self.next_member[node]
 
+    def _open_stage(self) -> None:
+        self.current_stage += 1
+        self.lowest -= 1
+        for node in range(self.nodes):
+            if self.weight[node] > 0 and self.stage[node] == self.current_stage:
+                self._link(node)
+
     def _eliminate(self) -> None:
         while self.bucket[self.lowest] < 0:
             self.lowest += 1
+            if self.lowest == len(self.bucket):
+                self._open_stage()
         pivot = self.bucket[self.lowest]
         self._unfile(pivot)
         if self.used > len(self.pool) - self.remaining:
@@ -247,6 +267,7 @@ class MinimumDegree:
                 if self._is_twin(node, other):
                     self.weight[node] += self.weight[other]
                     self.weight[other] = 0
+                    self.stage[node] = min(self.stage[node], self.stage[other])
                     self.length[other] = 0
                     self.next_member[self.last_member[node]] = other
                     self.last_member[node] = self.last_member[other]

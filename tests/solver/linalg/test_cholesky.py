@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
 
 from halfspace.solver.linalg.cholesky import Cholesky
+from halfspace.solver.linalg.dissection import Dissection
 from halfspace.solver.linalg.minimum_degree import MinimumDegree
-from halfspace.solver.linalg.ordering import analyse, nested_dissection
+from halfspace.solver.linalg.ordering import analyse
 from halfspace.solver.linalg.strides import finish
 from halfspace.solver.linalg.symbolic import Symbolic
 
@@ -32,11 +34,15 @@ def grid(side, dimensions):
     return sp.csc_array(matrix)
 
 
-def minimum_degree(start, neighbour, movable):
-    ordering = MinimumDegree(start, neighbour, movable)
+def minimum_degree(start, neighbour, movable, stages=None):
+    ordering = MinimumDegree(start, neighbour, movable, stages)
     while not ordering.advance(1000):
         pass
     return ordering.permutation
+
+
+def in_stages(start, neighbour, movable):
+    return minimum_degree(start, neighbour, movable, np.arange(len(start) - 1, dtype=np.int32) % 3 * 2)
 
 
 def loaded(matrix, lanes=8, noise=0.0):
@@ -116,7 +122,7 @@ def test_a_poll_can_stop_a_factorisation():
     assert np.asarray(factor.pivot)[-1] == 0.0
 
 
-@pytest.mark.parametrize("ordering", [minimum_degree, nested_dissection])
+@pytest.mark.parametrize("ordering", [minimum_degree, in_stages])
 def test_column_counts_are_those_of_elimination(ordering):
     for seed in range(30):
         size = 1 + 3 * seed
@@ -146,3 +152,32 @@ def test_nested_dissection_is_taken_where_it_gives_less_work():
     by_degree = Symbolic(start, neighbour, minimum_degree(start, neighbour, nodes))
     assert finish(analyse(start, neighbour, nodes, np.inf)).work < 0.9 * by_degree.work
     assert finish(analyse(start, neighbour, nodes, 0.05 * by_degree.work)) is None
+
+
+def star_forest(size):
+    edges = sp.coo_array((np.ones(size), (np.arange(size), np.arange(size) // 7 * 7)), shape=(size, size))
+    return edges + edges.T
+
+
+@pytest.mark.parametrize(
+    "matrix",
+    [grid(40, 2), random_definite(1, 1500), star_forest(3000), sp.eye_array(900), sp.csc_array(np.ones((300, 300)))],
+    ids=["grid", "random", "stars", "no edges", "clique"],
+)
+def test_no_edge_joins_two_parts_of_a_dissection(matrix):
+    start, neighbour = graph_of(matrix)
+    dissection = Dissection(start, neighbour, matrix.shape[0] - 5)
+    for _ in range(3):
+        finish(dissection.deepen())
+    inside = np.concatenate(dissection.parts)
+    assert sorted(inside) == list(np.flatnonzero(dissection.stages() == 0))
+    part = np.repeat(np.arange(len(dissection.parts)), [len(part) for part in dissection.parts])
+    count, component = connected_components(sp.csr_array(matrix)[inside][:, inside])
+    assert len(set(zip(component, part, strict=True))) == count
+
+
+def test_a_grid_is_cut_by_about_one_line():
+    dissection = Dissection(*graph_of(grid(60, 2)), 3600)
+    finish(dissection.deepen())
+    assert np.count_nonzero(dissection.stages()) <= 70
+    assert min(map(len, dissection.parts)) >= 700
