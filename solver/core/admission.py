@@ -18,5 +18,5 @@ def check_options(problem: Problem, options: Options) -> None:
         raise OptionsError("exact", "exact proofs are for linear programs, and this model has integer variables")
     if options.ranging and not options.fixed_duals:
         raise OptionsError(
-            "ranging", "a model with integer variables has ranges only with its integers fixed: set fixed_duals too"
+            "ranging", "a model with integer variables has ranges only with its integers fixed: set `fixed_duals` too"
         )

@@ -41,7 +41,7 @@ def test_each_row_is_solved_and_reported(scenarios, where, tmp_path):
     assert rows(report)[:2] == ["Scenario Status Objective Change cakes", "(as it stands) optimal 1644 8"]
     assert rows(report)[2].startswith("longer day optimal 1658 +14 ")
     assert rows(report)[4] == "=too much infeasible"
-    written = list(csv.DictReader((tmp_path / "out.csv").open(encoding="utf-8-sig").read().splitlines()))
+    written = list(csv.DictReader((tmp_path / "out.csv").read_text("utf-8-sig").splitlines()))
     assert [row["name"] for row in written] == ["longer day", "dear scones", "'=too much", "no cakes"]
     assert float(written[1]["objective"]) == pytest.approx(edited("20 scones", "30.5 scones"))
     assert float(written[3]["cakes"]) == 0
