@@ -14,6 +14,7 @@ import scipy.sparse as sp
 from halfspace.solver.arrays import Floats
 from halfspace.solver.core.model import Model
 from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.linalg.strides import within
 from halfspace.solver.linear.own_scale import OwnScale
 from halfspace.solver.options import Options
 from halfspace.solver.problem import INFINITE_BOUND, Problem
@@ -47,10 +48,8 @@ def lightest_proof(scale: OwnScale, known: Floats, monitor: Monitor, phase: str)
     sums = np.append(np.zeros(model.columns), gap)
     alternative = Model.of(Problem(np.ones(len(owner)), matrix, constraint_lower=sums, constraint_upper=sums))
     simplex = Simplex(alternative, Options(feasibility_tolerance=TOLERANCE), monitor)
-    state = simplex.state
-    simplex.gives_up = lambda _: state.work() > MOST_WORK
-    result = simplex.solve("dual", phase)
-    if result.status != "optimal" or result.values is None:
+    result = within(simplex.strides("dual", phase), MOST_WORK)
+    if result is None or result.status != "optimal" or result.values is None:
         return None
     multipliers: Floats = np.bincount(owner, sign * np.maximum(result.values, 0.0), len(lower)) / scale.level_unit
     return multipliers[model.columns :]

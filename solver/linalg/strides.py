@@ -24,3 +24,14 @@ def finish(strides: Strides[T]) -> T:
         except StopIteration as end:
             result: T = end.value
             return result
+
+
+def within(strides: Strides[T], work: float) -> T | None:
+    """Go on for about this much work. Return the result if that reaches the end."""
+    while work > 0.0:
+        try:
+            work -= next(strides).work
+        except StopIteration as end:
+            result: T = end.value
+            return result
+    return None

@@ -22,9 +22,9 @@ from halfspace.solver.linear.refinement.rounding import CLEAR
 from halfspace.solver.linear.scaling import Scaling
 from halfspace.solver.methods import STOPS, Answer, Answers
 from halfspace.solver.methods.active_set import active_set_answers
-from halfspace.solver.methods.automatic import automatic_answers
+from halfspace.solver.methods.automatic import automatic_answers, warm_run
 from halfspace.solver.methods.interior import interior_answers
-from halfspace.solver.methods.simplex import simplex_answers
+from halfspace.solver.methods.simplex import SimplexRun, simplex_answers
 from halfspace.solver.options import Options
 from halfspace.solver.presolve import presolve
 from halfspace.solver.simplex import Simplex
@@ -32,7 +32,7 @@ from halfspace.solver.simplex.basis import basis_codes
 from halfspace.solver.simplex.driver import Method
 from halfspace.solver.solution import PresolveSummary, Start, Timings
 
-SIMPLEX_METHODS: dict[str, Method] = {"dual-simplex": "dual", "primal-simplex": "primal", "auto": "auto"}
+SIMPLEX_METHODS: dict[str, Method] = {"dual-simplex": "dual", "primal-simplex": "primal"}
 # With this many rows to a column, the dual's much smaller basis outweighs the columns that it adds.
 ROWS_PER_COLUMN_TO_DUALIZE = 3.0
 USUAL = Options()
@@ -78,8 +78,13 @@ class Attempts:
             given = Result("imprecise", column_basis=codes[:columns], row_basis=codes[columns:])
             yield from self._refined(Answer(self.algorithm, given))
             return
-        for answer in simplex_answers(simplex, SIMPLEX_METHODS[self.options.algorithm], self.monitor):
-            yield from self._refined(answer, simplex)
+        if self.options.algorithm == "auto":
+            run = warm_run(simplex, self.options, self.monitor)
+            answers, holder = run.answers(), simplex if isinstance(run, SimplexRun) else None
+        else:
+            answers, holder = simplex_answers(simplex, SIMPLEX_METHODS[self.options.algorithm], self.monitor), simplex
+        for answer in answers:
+            yield from self._refined(answer, holder)
 
     def _from_scratch(self, values: Floats | None) -> Answers:
         scale = self.scale

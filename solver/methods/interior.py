@@ -28,6 +28,8 @@ USEFUL_START = 1e-1
 USUAL_ITERATIONS = 25.0
 ITERATIONS_PER_DIGIT = 2.5
 CROSSOVER_SHARE = 0.3
+# Until the factor is known, the work that it and the ordering are expected to add: in any case, and for each row.
+LEAST_FACTOR_WORK, FACTOR_WORK_PER_ROW = 1e6, 3000.0
 
 
 class InteriorRun:
@@ -37,14 +39,16 @@ class InteriorRun:
     be changed between calls. `advance` and `answers` raise TooLargeError if the factor would not fit in memory.
     """
 
-    def __init__(self, model: Model, options: Options, monitor: Monitor, method: InteriorPoint | None = None) -> None:
+    name = NAME
+
+    def __init__(self, model: Model, options: Options, monitor: Monitor) -> None:
         self.model = model
         self.options = options
         self.monitor = monitor
         self.threads = options.threads
         self.work = 0.0
         self.stage: Stage = "ordering"
-        self._method = method
+        self._method: InteriorPoint | None = None
         self._factor_work = 0.0
         self._result = Result("imprecise")
         self._strides = self._run()
@@ -64,6 +68,8 @@ class InteriorRun:
         left = max(USUAL_ITERATIONS - done, done / 2)
         if error < 1.0:
             left = min(left, ITERATIONS_PER_DIGIT * math.log10(1.0 + error / NEARLY_OPTIMAL) + 2.0)
+        if self.stage == "ordering":
+            return left * self.iteration_work + LEAST_FACTOR_WORK + FACTOR_WORK_PER_ROW * self.model.rows
         return left * self.iteration_work + (CROSSOVER_SHARE * self.work if self.stage == "crossover" else 0.0)
 
     def advance(self, work: float) -> bool:
@@ -117,7 +123,7 @@ class InteriorRun:
             yield from simplex_answers(Simplex(self.model, self.options, self.monitor), "dual", self.monitor)
 
     def _run(self) -> Strides[None]:
-        method = self._method = self._method or InteriorPoint(self.model, self.options, self.monitor)
+        method = self._method = InteriorPoint(self.model, self.options, self.monitor)
         result = yield from method.strides()
         for tolerance in TIGHTER_TOLERANCES:
             if not (self.options.crossover and result.status == "optimal" and method.is_undecided()):
@@ -141,6 +147,5 @@ class InteriorRun:
         yield from simplex_answers(simplex, "auto", self.monitor, phase)
 
 
-def interior_answers(model: Model, options: Options, monitor: Monitor, method: InteriorPoint | None = None) -> Answers:
-    """`method` is one for the same model and monitor, whose analysis is then not repeated."""
-    return InteriorRun(model, options, monitor, method).answers()
+def interior_answers(model: Model, options: Options, monitor: Monitor) -> Answers:
+    return InteriorRun(model, options, monitor).answers()

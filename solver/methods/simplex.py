@@ -1,11 +1,99 @@
-"""Answers from the simplex methods."""
+"""Answers from the simplex methods, at once or as work that can be paused."""
 
+from functools import cached_property
+
+import numpy as np
+
+from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.linalg.strides import Strides, within
 from halfspace.solver.methods import Answer, Answers
+from halfspace.solver.options import Options
 from halfspace.solver.simplex import Simplex
-from halfspace.solver.simplex.driver import Method
+from halfspace.solver.simplex.driver import WORK_BETWEEN_POLLS, Method
+
+# The work left is taken as this multiple of the work so far, plus this many iterations for each violation.
+GROWTH = 2.0
+ITERATIONS_PER_VIOLATION = 24.0
+# Or, if that is less, this multiple of the iterations that it has taken to mend each one so far.
+SLOWDOWN = 6.0
+# The primal method mends several reduced costs at a time, so each is only this much of a violation.
+REDUCED_COST_SHARE = 0.3
+# A forecast is not trusted beyond this multiple of the work that it rests on. So one over it is the share of another
+# method's work that is spent on finding out whether this one is quicker.
+HORIZON: dict[Method, float] = {"auto": 5.0, "dual": 30.0, "primal": 80.0}
+# The work of setting out, for each nonzero and each row or column, and in any case.
+SETUP_PER_NONZERO, SETUP_PER_LINE, SETUP = 10.0, 50.0, 2e5
 
 
 def simplex_answers(simplex: Simplex, method: Method, monitor: Monitor, phase: str | None = None) -> Answers:
     result = simplex.solve(method, phase)
     yield Answer(f"{simplex.method}-simplex", result)
+
+
+class SimplexRun:
+    """A simplex method with a forecast of the work that it has left. It costs nothing until it is advanced.
+
+    `simplex` is one with a basis to go on from.
+    """
+
+    def __init__(
+        self, model: Model, options: Options, monitor: Monitor, method: Method, simplex: Simplex | None = None
+    ) -> None:
+        self.model = model
+        self.options = options
+        self.monitor = monitor
+        self.method = method
+        self.name = "simplex" if method == "auto" else f"{method}-simplex"
+        self.work = 0.0
+        self._given = simplex
+        self._result: Result | None = None
+        self._setup = SETUP + SETUP_PER_NONZERO * model.matrix.nonzeros + SETUP_PER_LINE * (model.rows + model.columns)
+        # The dual method is the usual choice, so it starts at once. The primal one has to earn its set-up.
+        self._remaining = HORIZON[method] * self._setup if method == "primal" else 0.0
+        self._most_violations = 0.0
+        self._pivots_then = 0
+
+    @cached_property
+    def simplex(self) -> Simplex:
+        return self._given or Simplex(self.model, self.options, self.monitor)
+
+    @property
+    def failed(self) -> bool:
+        return self._result is not None and self._result.status == "imprecise"
+
+    def remaining(self) -> float:
+        return self._remaining
+
+    def advance(self, work: float) -> bool:
+        """Go on for about `work`. Return whether that reached the end."""
+        simplex, strides = self.simplex, self._strides
+        simplex.work_between_polls = int(min(work, WORK_BETWEEN_POLLS))
+        self._result = within(strides, work)
+        if self._result is None:
+            self.work = simplex.work - self._work_before
+            self._remaining = self._forecast(simplex)
+        return self._result is not None
+
+    def answers(self) -> Answers:
+        assert self._result is not None
+        yield Answer(f"{self.simplex.method}-simplex", self._result)
+
+    @cached_property
+    def _strides(self) -> Strides[Result]:
+        self._work_before, self._pivots_before = self.simplex.work, self.simplex.state.pivots
+        return self.simplex.strides(self.method)
+
+    def _forecast(self, simplex: Simplex) -> float:
+        state = simplex.state
+        violations, pivots = float(state.violated_rows()), max(state.pivots - self._pivots_before, 1)
+        if simplex.method == "primal":
+            attractive = np.count_nonzero(np.asarray(state.move) * state.reduced < -state.optimality_tolerance)
+            violations += REDUCED_COST_SHARE * min(attractive, state.rows)
+        each = ITERATIONS_PER_VIOLATION
+        if violations >= self._most_violations:
+            self._most_violations, self._pivots_then = violations, pivots
+        else:
+            each = min(each, SLOWDOWN * (pivots - self._pivots_then) / (self._most_violations - violations))
+        evidence = self.work + (self._setup if self.method == "primal" else 0.0)
+        return evidence * min(GROWTH + each * violations / pivots, HORIZON[self.method])

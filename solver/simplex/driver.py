@@ -5,7 +5,6 @@ ends, the true problem is put back, and whatever that breaks is the other's kind
 basis is optimal for the true problem.
 """
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import Literal
 
@@ -14,6 +13,7 @@ import numpy as np
 from halfspace.solver.arrays import Codes, Floats
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.linalg.strides import Stride, Strides, finish
 from halfspace.solver.options import Options
 from halfspace.solver.simplex.basis import basis_codes, load_basis
 from halfspace.solver.simplex.crash import crash
@@ -28,6 +28,7 @@ Method = Literal["dual", "primal", "auto"]
 
 # Some tens of milliseconds of pivots.
 WORK_BETWEEN_POLLS = 20_000_000
+WORK_PER_ITERATION = 200
 MOST_ALTERNATIONS = 20
 # A run with this many iterations for each variable is going round in circles.
 ITERATIONS_PER_VARIABLE = 100
@@ -53,7 +54,6 @@ class Simplex:
         self.state = State(model, *self.tolerances)
         self.method: Method = "auto"
         self.work_between_polls = WORK_BETWEEN_POLLS
-        self.gives_up: Callable[[Simplex], bool] | None = None
         # Whether the costs and bounds are other than the model's, so that the objective is not worth reporting.
         self.is_auxiliary = False
         self._cold = True
@@ -67,6 +67,12 @@ class Simplex:
     @cached_property
     def primal(self) -> PrimalSimplex:
         return PrimalSimplex(self.state)
+
+    @property
+    def work(self) -> int:
+        """The entries handled so far, about a nanosecond each."""
+        methods = (self.__dict__.get("dual"), self.__dict__.get("primal"))
+        return self.state.work() + sum(m.pricing.work + WORK_PER_ITERATION * m.iterations for m in methods if m)
 
     def set_basis(self, column_basis: Codes, row_basis: Codes) -> int:
         """Start from this basis. Return the number of its entries that had to be changed to make it one."""
@@ -86,9 +92,12 @@ class Simplex:
     def solve(self, method: Method = "auto", phase: str | None = None) -> Result:
         """`auto` takes the primal method from a feasible basis and the dual from any other; `self.method` tells.
 
-        Iterations are counted under `phase`, or under the method's name. `gives_up` is asked at every poll, and
-        ends the solve as imprecise by returning True.
+        Iterations are counted under `phase`, or under the method's name.
         """
+        return finish(self.strides(method, phase))
+
+    def strides(self, method: Method = "auto", phase: str | None = None) -> Strides[Result]:
+        """The same, with a pause after every `work_between_polls`."""
         state = self.state
         state.set_tolerances(*self.tolerances)
         if self._cold:
@@ -102,25 +111,25 @@ class Simplex:
         self._cold = False
         if state.primal_infeasibility() == 0.0 and state.dual_infeasibility() == 0.0:
             return self._result(OPTIMAL)
-        return self._result(self._alternate(method == "dual"))
+        return self._result((yield from self._alternate(method == "dual")))
 
-    def _alternate(self, dual: bool) -> int:
+    def _alternate(self, dual: bool) -> Strides[int]:
         state = self.state
         stuck = False
         for turn in range(MOST_ALTERNATIONS):
-            outcome = self._solve_dual(first=turn == 0) if dual else self._solve_primal()
+            outcome = yield from (self._solve_dual(first=turn == 0) if dual else self._solve_primal())
             self._restore()
             if outcome in (INFEASIBLE, LIMITED, PAUSED) or (outcome == STUCK and stuck):
                 return outcome
             stuck = outcome == STUCK
             if outcome == UNBOUNDED:
-                return self._find_feasible_point()
+                return (yield from self._find_feasible_point())
             if state.primal_infeasibility() == 0.0 and state.dual_infeasibility() == 0.0:
                 return OPTIMAL
             dual = not dual if stuck else state.primal_infeasibility() > 0.0
         return STUCK
 
-    def _solve_dual(self, first: bool) -> int:
+    def _solve_dual(self, first: bool) -> Strides[int]:
         """Leave the basis primal feasible. What phase 1 cannot make dual feasible has its cost shifted."""
         state, dual = self.state, self.dual
         if first:
@@ -128,25 +137,25 @@ class Simplex:
             perturb_costs(state)
             if needs_phase_one:
                 box_for_phase_one(state)
-                outcome = self._run(dual, auxiliary=True)
+                outcome = yield from self._run(dual, auxiliary=True)
                 if outcome in (LIMITED, PAUSED):
                     return outcome
                 state.restore_bounds()
                 state.place_nonbasic()
-        outcome = self._run(dual)
+        outcome = yield from self._run(dual)
         if outcome == INFEASIBLE:
             self._proof = dual.direction * np.asarray(dual.row.value)
         return outcome
 
-    def _solve_primal(self) -> int:
+    def _solve_primal(self) -> Strides[int]:
         state, primal = self.state, self.primal
-        outcome = self._run(primal)
+        outcome = yield from self._run(primal)
         if outcome == INFEASIBLE:
             # Phase 1 stops with multipliers that are wrong within the tolerance. A single row is a cleaner proof.
             self._proof = np.array(state.duals)
             self._restore()
             np.asarray(state.cost)[:] = 0.0
-            outcome = self._solve_dual(first=False)
+            outcome = yield from self._solve_dual(first=False)
             return INFEASIBLE if outcome == STUCK else outcome
         if outcome == UNBOUNDED:
             ray = np.zeros(state.size)
@@ -155,29 +164,30 @@ class Simplex:
             self._proof = ray[: state.columns]
         return outcome
 
-    def _find_feasible_point(self) -> int:
+    def _find_feasible_point(self) -> Strides[int]:
         """A ray holds whatever the bounds were, but the point that it leaves from must meet the true ones."""
         if self.state.primal_infeasibility() == 0.0:
             return UNBOUNDED
-        outcome = self._solve_dual(first=False)
+        outcome = yield from self._solve_dual(first=False)
         self._restore()
         return UNBOUNDED if outcome == OPTIMAL else outcome
 
-    def _run(self, method: DualSimplex | PrimalSimplex, auxiliary: bool = False) -> int:
-        """PAUSED here means that the monitor or `gives_up` ended the run."""
+    def _run(self, method: DualSimplex | PrimalSimplex, auxiliary: bool = False) -> Strides[int]:
+        """PAUSED here means that the monitor ended the run."""
         state, monitor = self.state, self.monitor
         last = method.iterations + ITERATIONS_PER_VARIABLE * (state.size + 100)
         method.begin()
         while True:
-            before = method.iterations
+            before, work = method.iterations, self.work
             outcome = method.run(min(monitor.iterations_left, last - before), self.work_between_polls)
             monitor.count(self._phase, method.iterations - before)
             if outcome == LIMITED and monitor.iterations_left:
                 return STUCK
             if outcome != PAUSED:
                 return outcome
-            if self._report(auxiliary) or (self.gives_up and self.gives_up(self)):
+            if self._report(auxiliary):
                 return PAUSED
+            yield Stride(self.work - work)
 
     def _report(self, auxiliary: bool) -> Status | None:
         state = self.state

@@ -12,7 +12,7 @@ cdef class Pricing:
     cdef int[::1] members, listed
     cdef double cutoff, changed_share
     cdef bint listing
-    cdef long work
+    cdef readonly long work
 
     cpdef void forget(self) noexcept nogil
     cpdef void notice(self, int[::1] index, int count) noexcept nogil

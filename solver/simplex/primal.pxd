@@ -14,7 +14,7 @@ cdef double INFINITY, SMALL_PIVOT, PIVOT_DOUBT, PIVOT_NOISE, REDUCED_COST_DOUBT,
 @cython.final
 cdef class PrimalSimplex:
     cdef State state
-    cdef Pricing pricing
+    cdef readonly Pricing pricing
     cdef readonly PrimalEdges edges
     cdef Breakpoints breakpoints
     cdef readonly SparseVector row, column, change

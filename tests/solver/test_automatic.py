@@ -2,8 +2,10 @@ import threading
 
 import pytest
 
-from halfspace.solver import Options, TooLargeError, solve
+from halfspace.solver import Options, Start, TooLargeError, solve
+from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior import formulation
+from halfspace.solver.methods.portfolio import first_to_finish
 from tests.oracle import judge
 from tests.problems import feasible_problem
 
@@ -19,7 +21,7 @@ def test_dual_simplex_gives_way_and_the_log_says_so():
     log = []
     solution = solve(HARD_FOR_SIMPLEX, log=log.append)
     assert (solution.algorithm, solution.objective) == ("interior-point", OPTIMUM)
-    assert any("interior-point promises to be quicker" in line for line in log)
+    assert any("interior-point gets a turn" in line for line in log)
 
 
 @pytest.mark.parametrize("threads", [2, 3])
@@ -49,4 +51,37 @@ def test_simplex_answers_when_the_factor_would_not_fit(monkeypatch, threads):
 
     monkeypatch.setattr(formulation, "require_memory", refuse)
     solution = solve(HARD_FOR_SIMPLEX, Options(threads=threads))
-    assert (solution.algorithm, solution.objective) == ("dual-simplex", OPTIMUM)
+    assert solution.algorithm.endswith("simplex") and solution.objective == OPTIMUM
+
+
+def test_a_start_that_goes_badly_gives_way_and_a_good_one_does_not():
+    optimum = solve(HARD_FOR_SIMPLEX)
+    slacks = solve(HARD_FOR_SIMPLEX, Options(algorithm="primal-simplex", presolve=False, iteration_limit=1))
+    for origin, algorithm in ((optimum, "dual-simplex"), (slacks, "interior-point")):
+        start = Start(variable_basis=origin.variable_basis, constraint_basis=origin.constraint_basis)
+        solution = solve(HARD_FOR_SIMPLEX, start=start)
+        assert (solution.algorithm, solution.objective) == (algorithm, OPTIMUM)
+
+
+class Scripted:
+    def __init__(self, name, needs, forecast, failed=False):
+        self.name, self.needs, self.forecast, self.failed, self.work = name, needs, forecast, failed, 0.0
+
+    def remaining(self):
+        return self.forecast(self.work)
+
+    def advance(self, work):
+        self.work += work
+        return self.work >= self.needs
+
+
+def test_a_hopeful_method_costs_only_until_its_forecast_passes_anothers():
+    hopeful, steady = Scripted("hopeful", 1e12, lambda work: 10 * work), Scripted("steady", 1e9, lambda _: 1e9)
+    assert first_to_finish([hopeful, steady], Monitor()) is steady
+    assert 1e8 <= hopeful.work < 1.2e8
+
+
+def test_a_method_that_fails_leaves_the_others_to_go_on():
+    slow, broken = Scripted("slow", 1e9, lambda work: 10 * work), Scripted("broken", 1e7, lambda _: 1e7, failed=True)
+    assert first_to_finish([slow, broken], Monitor()) is slow
+    assert broken.work >= 1e7

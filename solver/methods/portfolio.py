@@ -1,0 +1,65 @@
+"""Several methods on one thread. The one that expects the least work from here always goes next.
+
+Each can pause and resume, so a wrong guess costs only the work done on it: a method whose forecast proves too hopeful
+falls behind, and the others go on from where they were. Work is counted in entries handled, not in seconds, so the same
+input always takes the same path.
+"""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.errors import TooLargeError
+from halfspace.solver.methods import Answers
+
+# A turn lasts for this share of the run's work so far, and is never shorter than the next.
+TURN_SHARE = 0.15
+SHORTEST_TURN = 1.5e5
+
+
+class Run(Protocol):
+    work: float
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def failed(self) -> bool:
+        """Whether it has ended with no verdict."""
+
+    def remaining(self) -> float: ...
+
+    def advance(self, work: float) -> bool:
+        """Go on for about `work`. Return whether that reached the end."""
+
+    def answers(self) -> Answers: ...
+
+
+def first_to_finish(runs: list[Run], monitor: Monitor, gives_up: Callable[[float], bool] | None = None) -> Run | None:
+    """Return the first to reach a verdict or a limit, or else the last to fail. The list is emptied, to free the rest.
+
+    `gives_up` hears the least forecast before each turn, and may end the search with no run.
+    """
+    chosen, tried = None, []
+    while runs:
+        run = min(runs, key=lambda run: run.remaining())
+        if run.name not in tried:
+            if tried:
+                monitor.log(f"After {monitor.iterations} iterations, {run.name} gets a turn")
+            tried.append(run.name)
+        if gives_up and gives_up(run.remaining()):
+            chosen = None
+            break
+        try:
+            if not run.advance(max(TURN_SHARE * run.work, SHORTEST_TURN)):
+                continue
+        except TooLargeError:
+            monitor.log(f"The factor of {run.name} would not fit in memory")
+        else:
+            chosen = run
+            if not run.failed:
+                break
+            monitor.log(f"{run.name} reached no verdict")
+        runs.remove(run)
+    runs.clear()
+    return chosen
