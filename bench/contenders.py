@@ -141,7 +141,7 @@ def clp(model: Arrays) -> Solve:
     return solve
 
 
-def glop(model: Arrays) -> Solve:
+def glop(model: Arrays, parameters: str = "") -> Solve:
     """Its time includes one copy of the model, which its Python interface does not let us make beforehand."""
     wrapper = import_module("ortools.linear_solver.pywraplp")
     message = import_module("ortools.linear_solver.linear_solver_pb2").MPModelProto()
@@ -155,6 +155,8 @@ def glop(model: Arrays) -> Solve:
     rival = wrapper.Solver.CreateSolver("GLOP")
     if complaint := rival.LoadModelFromProto(message):
         raise ValueError(complaint)
+    if not rival.SetSolverSpecificParametersAsString(parameters):
+        raise ValueError(f"GLOP refuses the parameters {parameters}")
     statuses = {rival.OPTIMAL: "optimal", rival.INFEASIBLE: "infeasible", rival.UNBOUNDED: "unbounded"}
 
     def solve() -> Callable[[], Answer]:
@@ -176,8 +178,12 @@ RIVALS: dict[str, Callable[[Arrays], Solve]] = {
     "highs-dual": partial(highs, solver="simplex", simplex_strategy=1),
     "highs-primal": partial(highs, solver="simplex", simplex_strategy=4),
     "highs-ipx": partial(highs, solver="ipx"),
+    "highs-hipo": partial(highs, solver="hipo"),
     "highs-dual-bare": partial(highs, solver="simplex", simplex_strategy=1, presolve="off"),
     "clp": clp,
     "glop": glop,
+    "glop-dual": partial(glop, parameters="use_dual_simplex: true"),
 }
+# The headline is our time over the fastest of these on each problem.
+SIX_RIVALS = ("highs-ipx", "highs-hipo", "highs-dual", "clp", "glop-dual", "glop")
 CONTENDERS = OURS | RIVALS

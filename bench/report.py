@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from bench.contenders import CONTENDERS, RIVALS
+from bench.contenders import CONTENDERS, RIVALS, SIX_RIVALS
 from bench.runner import Record
 
 Suite = dict[str, dict[str, Any]]
@@ -13,17 +13,20 @@ SHIFT = 0.01
 TOLERANCE = 1e-6
 VERDICTS = ("optimal", "infeasible", "unbounded")
 # Below these, a ratio on one problem is mostly noise.
-NOTABLE_SECONDS = 0.1
+NOTABLE_SECONDS = 0.05
 NOTABLE_MEGABYTES = 10.0
 MOST_LISTED = 12
+LONG_SECONDS = 1.0
 
 # Each of ours against the fastest, problem by problem, of some others.
+OUR_THREE = ("dual", "primal", "interior")
 COMPARISONS = [
+    ("auto", SIX_RIVALS),
     ("auto", ("highs-dual", "highs-ipx")),
     ("auto", ("highs",)),
     ("auto", ("clp",)),
     ("auto", ("glop",)),
-    ("auto", ("dual", "primal", "interior")),
+    ("auto", OUR_THREE),
     ("dual", ("highs-dual",)),
     ("dual", ("highs-dual-bare",)),
     ("primal", ("highs-primal",)),
@@ -56,9 +59,18 @@ def is_right(problem: dict[str, Any], contender: str) -> bool:
 
 
 def charged(problem: dict[str, Any], contender: str) -> float:
-    """A wrong answer costs the time limit."""
+    """A wrong answer costs the time limit. A run that was stopped for being outrun costs what it took."""
     run = problem["runs"][contender]
-    return float(run["seconds"] if is_right(problem, contender) else run["time_limit"])
+    return float(run["seconds"] if run["status"] == "outrun" or is_right(problem, contender) else run["time_limit"])
+
+
+def fastest(problem: dict[str, Any], contenders: Iterable[str]) -> float:
+    return min(charged(problem, who) for who in contenders)
+
+
+def was_outrun(suite: Suite, contenders: Iterable[str]) -> bool:
+    """Whether on some problem they were all stopped early, so that the fastest one's time is unknown."""
+    return any(all(problem["runs"][who]["status"] == "outrun" for who in contenders) for problem in suite.values())
 
 
 def contenders_of(suite: Suite) -> list[str]:
@@ -78,7 +90,7 @@ def table(rows: Sequence[Sequence[object]]) -> str:
 def report(name: str, suite: Suite) -> str:
     present = contenders_of(suite)
     parts = [f"## {name}: {len(suite)} problems", _summary(suite, present)]
-    parts += [section(suite, present) for section in (_ratios, _memory, _losses, _slow_beside_highs, _failures)]
+    parts += [section(suite, present) for section in (_ratios, _second_thread, _memory, _losses, _failures)]
     return "\n\n".join(part for part in parts if part)
 
 
@@ -87,13 +99,13 @@ def by_problem(suite: Suite) -> str:
     rows: list[list[object]] = [["ms (iterations)", *present]]
     for name, problem in suite.items():
         runs = ((problem["runs"][who], is_right(problem, who)) for who in present)
-        rows.append([name, *(f"{1e3 * r['seconds']:.1f} ({r['iterations']})" if ok else "failed" for r, ok in runs)])
+        rows.append([name, *(f"{1e3 * r['seconds']:.1f} ({r['iterations']})" if ok else "-" for r, ok in runs)])
     return table(rows)
 
 
 def _summary(suite: Suite, present: list[str]) -> str:
     rows: list[list[object]] = [["Solver", "Right", "Shifted mean, ms", "Total, s", "Iterations", "Largest peak, MB"]]
-    for who in present:
+    for who in (who for who in present if not was_outrun(suite, [who])):
         times = [charged(problem, who) for problem in suite.values()]
         runs = [problem["runs"][who] for problem in suite.values() if is_right(problem, who)]
         iterations, peak = sum(run["iterations"] for run in runs), max((run["megabytes"] for run in runs), default=0)
@@ -103,13 +115,26 @@ def _summary(suite: Suite, present: list[str]) -> str:
 
 
 def _ratios(suite: Suite, present: list[str]) -> str:
-    rows = [["Ratio of shifted means", "Time"]]
+    rows = [["Time", "Ratio of shifted means", f"Worst over {1e3 * NOTABLE_SECONDS:.0f} ms"]]
     for ours, others in COMPARISONS:
-        if {ours, *others} <= set(present):
-            theirs = shifted_mean(min(charged(problem, who) for who in others) for problem in suite.values())
-            ratio = shifted_mean(charged(problem, ours) for problem in suite.values()) / theirs
-            rows.append([f"{ours} / {'fastest of ' if others[1:] else ''}{', '.join(others)}", f"{ratio:.2f}"])
+        if not {ours, *others} <= set(present) or was_outrun(suite, [ours]) or was_outrun(suite, others):
+            continue
+        times = {name: (charged(problem, ours), fastest(problem, others)) for name, problem in suite.items()}
+        ratio = shifted_mean(pair[0] for pair in times.values()) / shifted_mean(pair[1] for pair in times.values())
+        notable = [(our / their, name) for name, (our, their) in times.items() if our > NOTABLE_SECONDS]
+        worst = ", ".join(f"{ratio:.2f} ({name})" for ratio, name in sorted(notable, reverse=True)[:3])
+        rows.append([f"{ours} / {'fastest of ' if others[1:] else ''}{', '.join(others)}", f"{ratio:.2f}", worst])
     return table(rows) if rows[1:] else ""
+
+
+def _second_thread(suite: Suite, present: list[str]) -> str:
+    if not {"auto", "auto-2-threads"} <= set(present):
+        return ""
+    long = [problem for problem in suite.values() if charged(problem, "auto") > LONG_SECONDS]
+    if not long:
+        return ""
+    two, one = (shifted_mean(charged(problem, who) for problem in long) for who in ("auto-2-threads", "auto"))
+    return f"On the {len(long)} problems that take over a second, two threads take {two / one:.2f} of one's time."
 
 
 def _memory(suite: Suite, present: list[str]) -> str:
@@ -146,20 +171,12 @@ def _losses(suite: Suite, present: list[str]) -> str:
     return f"{lead}\n\n{table([heading, *worst])}" if worst else lead
 
 
-def _slow_beside_highs(suite: Suite, present: list[str]) -> str:
-    if not {"auto", "highs"} <= set(present):
-        return ""
-    times = ((charged(problem, "auto"), charged(problem, "highs"), name) for name, problem in suite.items())
-    ratios = sorted(((ours / theirs, name) for ours, theirs, name in times if theirs > NOTABLE_SECONDS), reverse=True)
-    listed = ", ".join(f"{ratio:.2f} ({name})" for ratio, name in ratios[:3])
-    return f"Worst of auto / highs where that takes over {1e3 * NOTABLE_SECONDS:.0f} ms: {listed}." if ratios else ""
-
-
 def _failures(suite: Suite, present: list[str]) -> str:
     lines = []
     for who in present:
         runs = ((name, problem["runs"][who]) for name, problem in suite.items() if not is_right(problem, who))
-        failed = [f"{name} ({'wrong' if run['status'] in VERDICTS else run['status']})" for name, run in runs]
+        ends = ((name, run["status"]) for name, run in runs if run["status"] != "outrun")
+        failed = [f"{name} ({'wrong' if status in VERDICTS else status})" for name, status in ends]
         if failed:
             lines.append(f"- {who} failed on {', '.join(failed)}")
     return "\n".join(lines)

@@ -59,7 +59,7 @@ class Runner:
     def _receive(self) -> Record:
         assert self._process.stdout
         if not (line := self._process.stdout.readline()):
-            sys.exit(f"{self.contender} cannot run. The rivals come with: pip install highspy cylp ortools")
+            sys.exit(f"{self.contender} cannot run. The rivals come with: pip install '.[bench]'")
         record: Record = json.loads(line)
         return record
 

@@ -10,6 +10,7 @@ Memory is what loading and solving add to the peak resident size of the process.
 
 import argparse
 import json
+import math
 import os
 import platform
 import sys
@@ -20,22 +21,24 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from bench import performance_profile
-from bench.contenders import CONTENDERS, Arrays
-from bench.report import by_problem, contenders_of, report
-from bench.runner import Runner
+from bench.contenders import CONTENDERS, SIX_RIVALS, Arrays
+from bench.report import OUR_THREE, SAME_KIND, agree, by_problem, contenders_of, report, was_outrun
+from bench.runner import Record, Runner
 from bench.suites import expected_of, folder_of, models_in, name_of
 from halfspace import solver
 
 FORMAT_VERSION = 1
-DEFAULT_SOLVERS = [name for name in CONTENDERS if name != "auto-2-threads"]
-PROFILED = ("auto", "highs-dual", "highs-ipx", "highs-primal", "clp", "glop")
+DEFAULT_SOLVERS = ["auto", *SIX_RIVALS]
+# A run is stopped at the time to beat plus this, so that a short one still gets its repeats.
+GRACE_SECONDS = 0.02
+PROFILED = ("auto", "highs-dual", "highs-ipx", "highs-hipo", "clp", "glop")
 
 
 def solvers(text: str) -> list[str]:
     names = list(CONTENDERS) if text == "all" else text.split(",")
     if unknown := [name for name in names if name not in CONTENDERS]:
         raise argparse.ArgumentTypeError(f"{unknown[0]} is not one of all, {', '.join(CONTENDERS)}")
-    return [name for name in CONTENDERS if name in names]
+    return list(dict.fromkeys(names))
 
 
 def parse() -> argparse.Namespace:
@@ -46,6 +49,7 @@ def parse() -> argparse.Namespace:
     add("--match", default="*", help="only these models, such as 'afiro,pilot*'")
     add("--time-limit", type=float, default=60.0, help="seconds until a solve is killed (default: 60)")
     add("--repeats", type=int, default=9, help="a solve of under 100 ms is the fastest of up to this many (default: 9)")
+    add("--fastest-only", action="store_true", help="stop a rival, or one of our three, once another has beaten it")
     add("--save", type=Path, help="write the results to this JSON file after every problem")
     add("--load", type=Path, action="append", default=[], help="start from saved results; newer runs replace older")
     add("--each", action="store_true", help="also list every problem's times and iterations")
@@ -77,10 +81,31 @@ def merge(results: dict[str, Any], path: Path) -> None:
             results["suites"].setdefault(suite_name, {}).setdefault(name, problem)["runs"].update(problem["runs"])
 
 
+def time_to_beat(contender: str, runs: dict[str, Record], expected: Record | None) -> float:
+    """The best right time in the contender's group so far. The rival whose memory `auto` is held to has none."""
+    if not expected or contender == SAME_KIND.get(runs.get("auto", {}).get("algorithm")):
+        return math.inf
+    group = next((group for group in (SIX_RIVALS, OUR_THREE) if contender in group), ())
+    return min((run["seconds"] for who, run in runs.items() if who in group and agree(run, expected)), default=math.inf)
+
+
+def take_turns(
+    runners: list[Runner], arrays: Path, expected: Record | None, arguments: argparse.Namespace
+) -> dict[str, Record]:
+    runs: dict[str, Record] = {}
+    for runner in runners:
+        best = time_to_beat(runner.contender, runs, expected) if arguments.fastest_only else math.inf
+        limit = min(arguments.time_limit, best + GRACE_SECONDS)
+        run = runs[runner.contender] = runner.run(arrays, limit, arguments.repeats)
+        run["time_limit"] = arguments.time_limit
+        if run["status"] == "time_limit" and limit < arguments.time_limit:
+            run["status"] = "outrun"
+    return runs
+
+
 def measure(results: dict[str, Any], arguments: argparse.Namespace) -> None:
     paths = [path for name in arguments.folders for path in models_in(folder_of(name), arguments.match)]
     results["machines"] = sorted({*results["machines"], machine()})
-    limit = arguments.time_limit
     with ExitStack() as stack:
         arrays = Path(stack.enter_context(TemporaryDirectory()), "model.npz")
         runners = [stack.enter_context(Runner(name)) for name in arguments.solvers]
@@ -90,7 +115,7 @@ def measure(results: dict[str, Any], arguments: argparse.Namespace) -> None:
             except solver.ModelError as error:
                 print(f"{path.name} is left out: {error}", file=sys.stderr)
                 continue
-            runs = {one.contender: one.run(arrays, limit, arguments.repeats) | {"time_limit": limit} for one in runners}
+            runs = take_turns(runners, arrays, expected_of(path), arguments)
             suite = results["suites"].setdefault(path.parent.name, {})
             suite.setdefault(name_of(path), {"expected": expected_of(path), "runs": {}})["runs"].update(runs)
             times = " ".join(f"{who} {run['seconds']:.3f}" for who, run in runs.items())
@@ -119,7 +144,7 @@ def main() -> None:
             print(f"\n{by_problem(suite)}")
     if arguments.profile:
         problems = {f"{name}/{model}": problem for name, suite in suites.items() for model, problem in suite.items()}
-        present = contenders_of(problems)
+        present = [name for name in contenders_of(problems) if not was_outrun(problems, [name])]
         drawn = [name for name in PROFILED if name in present] if "auto" in present else present
         arguments.profile.write_text(performance_profile.draw(list(problems.values()), drawn))
 

@@ -11,8 +11,9 @@ import pytest
 
 from bench.contenders import Arrays
 from bench.growth import production_plan
-from bench.report import charged, shifted_mean
+from bench.report import charged, report, shifted_mean
 from bench.runner import Runner
+from bench.speed import time_to_beat
 
 ROOT = Path(__file__).parent.parent
 
@@ -29,6 +30,20 @@ def test_a_wrong_answer_costs_the_limit():
     runs = {"auto": run(1.0), "highs": run(2.0), "clp": run(2.0)}
     assert [charged({"expected": run(1.0), "runs": runs}, who) for who in runs] == [1, 60, 60]
     assert [charged({"expected": None, "runs": runs}, who) for who in runs] == [60, 1, 1]
+
+
+def test_only_a_right_answer_of_its_own_group_stops_a_contender():
+    runs = {"auto": run(1.0, 0.1) | {"algorithm": "dual-simplex"}, "highs-ipx": run(1.0, 3.0), "clp": run(2.0, 1.0)}
+    assert [time_to_beat(who, runs, run(1.0)) for who in ("glop", "primal", "highs-dual")] == [3, math.inf, math.inf]
+
+
+def test_a_contender_that_was_stopped_early_gets_no_figure_of_its_own():
+    whole = run(1.0) | {"iterations": 1, "megabytes": 1.0}
+    runs = {"auto": whole, "highs-dual": whole, "highs-ipx": {"status": "outrun", "seconds": 1.0}}
+    runs["clp"] = runs["highs-ipx"]
+    text = report("suite", {"one": {"expected": run(1.0), "runs": runs}})
+    assert "auto / fastest of highs-dual, highs-ipx" in text
+    assert "clp" not in text
 
 
 def test_a_solve_is_killed_at_the_limit_and_the_next_one_runs(tmp_path):
