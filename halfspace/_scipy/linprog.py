@@ -139,6 +139,9 @@ def _sensitivity(problem: Problem, solution: Solution, inequalities: int, feasib
     values, duals, reduced_costs = solution.values, solution.duals, solution.reduced_costs
     if feasible and values is not None and solution.activities is not None:
         room = problem.constraint_upper - solution.activities
+        if inequalities < problem.constraints:
+            # An equality's activity is its level exactly, but `con` is what the rounding of x leaves of it.
+            room[inequalities:] = (problem.constraint_upper - problem.matrix @ values)[inequalities:]
         residuals = (room[:inequalities], room[inequalities:])
         residuals += (values - problem.variable_lower, problem.variable_upper - values)
     if solution.status == "optimal" and duals is not None and reduced_costs is not None:

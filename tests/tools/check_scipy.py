@@ -14,6 +14,7 @@ from tests.tools.models import every_kind_of_row, knapsacks, leave_out
 
 MILP_LEFT_OUT = {
     "test_result": "expects HiGHS's own status in each message; test_milp_results below checks the rest",
+    "test_large_numbers_gh20116": "asks for A x < b, which no point meets; test_a_big_m below asks for A x <= b",
     "test_milp_options": "expects HiGHS's log, and SciPy does not run it either",
     "test_milp_timeout_16545": "expects HiGHS's own status in the message; test_milp_results below checks the rest",
 }
@@ -116,6 +117,13 @@ def test_the_iteration_limit():
     needed = halfspace.linprog(*arguments).nit
     stopped = halfspace.linprog(*arguments, options={"maxiter": needed - 1})
     assert (stopped.status, stopped.success, stopped.nit) == (1, False, needed - 1)
+
+
+def test_a_big_m():
+    rows, limits = np.array([[100.4534, 1e12], [100.4534, -1e12]]), [1e12, 0]
+    result = halfspace.milp([-1, 0], integrality=1, bounds=(0, 1), constraints=(rows, -np.inf, limits))
+    assert (result.status, result.x[0]) == (0, 0)
+    assert (rows @ result.x <= limits).all()
 
 
 def test_milp_results(anywhere):
