@@ -92,7 +92,12 @@ def network(committable):
     return grid
 
 
-@pytest.mark.parametrize("committable", [False, True], ids=["linear", "unit commitment"])
+@pytest.mark.parametrize(
+    ("committable", "anywhere"),
+    [(False, "here"), (True, "on a server")],
+    ids=["linear", "unit commitment"],
+    indirect=["anywhere"],
+)
 def test_a_pypsa_network_has_highs_cost(committable, anywhere):
     ours, theirs = network(committable), network(committable)
     theirs.optimize(solver_name="highs", include_objective_constant=False, mip_rel_gap=0)

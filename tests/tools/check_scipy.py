@@ -18,6 +18,7 @@ MILP_LEFT_OUT = {
     "test_milp_options": "expects HiGHS's log, and SciPy does not run it either",
     "test_milp_timeout_16545": "expects HiGHS's own status in the message; test_milp_results below checks the rest",
 }
+NEEDS_MORE_ITERATIONS = "expects that 3 iterations miss the optimum; test_the_iteration_limit below allows fewer"
 MILP_TESTS = [name for name in vars(test_milp) if name.startswith("test_")]
 
 
@@ -39,18 +40,27 @@ class TestDualSimplex(test_linprog.TestLinprogHiGHSSimplexDual):
         """Without the mark that says that SciPy fails it."""
         super().test_bug_20336()
 
+    def test_zero_column_2(self, monkeypatch):
+        """Without SciPy's excuse for HiGHS."""
+        monkeypatch.setattr(pytest, "xfail", lambda: None)
+        super().test_zero_column_2()
+
 
 @pytest.mark.usefixtures("ours")
 class TestInteriorPoint(test_linprog.TestLinprogHiGHSIPM):
     def test_bug_20336(self):
         super().test_bug_20336()
 
+    def test_zero_column_2(self, monkeypatch):
+        monkeypatch.setattr(pytest, "xfail", lambda: None)
+        super().test_zero_column_2()
+
 
 class TestAuto(TestDualSimplex):
     method = "highs"
 
 
-leave_out(TestDualSimplex, {"test_maxiter": "expects that 3 iterations do not reach the optimum, and ours do"})
+leave_out(TestDualSimplex, {"test_maxiter": NEEDS_MORE_ITERATIONS})
 leave_out(TestAuto, {"test_integrality_without_highs": "is about the other methods"})
 
 
@@ -72,7 +82,7 @@ def test_scipys_milp(name):
 
 def test_a_sample_on_a_server(monkeypatch, client):
     point_at_us(monkeypatch, client=client)
-    for name in ("bounds_simple", "network_flow", "cyclic_bland", "unbounded", "infeasible_ub", "dual_feasibility"):
+    for name in ("bounds_simple", "network_flow", "cyclic_bland", "unbounded", "infeasible", "dual_feasibility"):
         getattr(TestAuto(), f"test_{name}")()
     TestIntegers().test_mip5()
     test_milp.test_milp_2()
