@@ -10,7 +10,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -53,14 +53,26 @@ def environment(**settings: object) -> dict[str, str]:
     return inherited | {"PYTHONPATH": str(ROOT)} | given
 
 
-class Command:
-    """A running `halfspace` command, with its log in a file."""
+def insist(client: httpx.Client, method: str, path: str, **keywords: Any) -> httpx.Response:
+    """Ask until the server is there to answer, as a careful client would."""
 
-    def __init__(self, log_path: Path, *arguments: object, **settings: object) -> None:
+    def answer() -> httpx.Response | None:
+        with suppress(httpx.TransportError):
+            response = client.request(method, path, **keywords)
+            return None if response.status_code == 503 else response.raise_for_status()
+        return None
+
+    return eventually(answer, f"{method} {path}", 3 * PATIENCE)
+
+
+class Command:
+    """A running `halfspace` command, with its log in a file. A `launcher` is a command that becomes it."""
+
+    def __init__(self, log_path: Path, *arguments: object, launcher: Sequence[str] = (), **settings: object) -> None:
         self.log_path = Path(log_path)
         with self.log_path.open("wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "halfspace", *map(str, arguments)],
+                [*launcher, sys.executable, "-m", "halfspace", *map(str, arguments)],
                 env=environment(**{"log_format": "json"} | settings),
                 cwd=self.log_path.parent,
                 stdin=subprocess.DEVNULL,
@@ -118,7 +130,7 @@ class RedisServer:
 
 
 class Server:
-    """`halfspace serve` on a free port. Keyword arguments are settings. Use it in a `with`."""
+    """`halfspace serve` on a free port. Keyword arguments are those of its `Command`. Use it in a `with`."""
 
     def __init__(self, directory: Path, *, embedded: bool = False, **settings: Any) -> None:
         self.directory = Path(directory)
@@ -155,7 +167,7 @@ class Server:
         self.url: str = self.serve.wait_for("is ready")["url"]
         self.settings["port"] = httpx.URL(self.url).port
 
-    def run(self, *arguments: object, **settings: object) -> Command:
+    def run(self, *arguments: object, **settings: Any) -> Command:
         """Start another command with this server's settings."""
         command = Command(self.directory / f"{len(self.commands)}.log", *arguments, **self.settings | settings)
         self.commands.append(command)

@@ -5,6 +5,7 @@ import redis
 
 from halfspace.worker.settings import Settings
 from halfspace.worker.store import Store
+from tests import receivers
 from tests.servers import RedisServer, Server, store_program
 
 
@@ -12,7 +13,8 @@ from tests.servers import RedisServer, Server, store_program
 def server(tmp_path_factory):
     """Shared by the tests that break nothing. It has no keys, and solves two jobs at a time."""
     settings = {"max_body_size": "8MiB", "max_decompressed_size": "16MiB", "max_dimension": 200_000, "max_threads": 2}
-    with Server(tmp_path_factory.mktemp("shared"), cors_origins="https://app.example", **settings) as server:
+    settings |= receivers.SETTINGS | {"cors_origins": "https://app.example"}
+    with Server(tmp_path_factory.mktemp("shared"), **settings) as server:
         yield server
         assert "Traceback" not in server.log()
 

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 from functools import cache
 
 import numpy as np
@@ -31,6 +32,13 @@ def wide(variables):
     return {"problem": problem}
 
 
+def dense(size):
+    """Every coefficient, cost and limit is 1."""
+    matrix = {"format": "csc", "start": list(range(0, size**2 + 1, size)), "index": list(range(size)) * size}
+    matrix["value"] = [1] * size**2
+    return {"problem": {"objective": [1] * size, "matrix": matrix, "constraint_upper": [1] * size}}
+
+
 @cache
 def _packing():
     random, size, density = np.random.default_rng(0), 9000, 12
@@ -47,6 +55,20 @@ def _packing():
 def endless(**options):
     """Its basis fills in, so the simplex method needs many minutes: it runs until a test stops it."""
     return {"problem": _packing(), "options": {"algorithm": "primal-simplex", "presolve": False} | options}
+
+
+def endless_search(**options):
+    """A market split (Cornuejols and Dawande 1999): points come at once, and the bound stays at 0 for hours."""
+    rows, items = 7, 60
+    weights = np.random.default_rng(0).integers(100, size=(rows, items))
+    problem = {
+        "c": [0] * items + [1] * 2 * rows,
+        "A_eq": np.hstack([weights, np.eye(rows), -np.eye(rows)]).tolist(),
+        "b_eq": (weights.sum(axis=1) // 2).tolist(),
+        "bounds": [[0, 1]] * items + [[0, None]] * 2 * rows,
+        "integrality": [1] * items + [0] * 2 * rows,
+    }
+    return {"problem": problem, "options": options}
 
 
 def submit(client, body, **keywords):
@@ -82,6 +104,21 @@ def iterating(client, job_id, attempt=1):
         return job["attempts"] >= attempt and job["progress"] and job["progress"]["iteration"] > 0
 
     return job_when(client, job_id, moving)
+
+
+def searching(client, job_id, attempt=1):
+    """Wait until this attempt has a point and a tree."""
+
+    def found(job):
+        assert not job["finished_at"], job
+        progress = job["progress"] or {}
+        return job["attempts"] >= attempt and progress.get("objective") and progress["nodes"] > 1000
+
+    return job_when(client, job_id, found)
+
+
+def first_incumbent(log):
+    return float(re.search(r"incumbent (-?[0-9][0-9.e+-]*)", log)[1])
 
 
 def parse_events(text):

@@ -14,7 +14,7 @@ from halfspace.worker.errors import MissingBlobError
 from halfspace.worker.revised import RevisedBundle
 from halfspace.worker.runner import Mode, Runner
 from tests.servers import eventually
-from tests.service.models import solve
+from tests.service.models import dense, solve
 from tests.service.records import add, assert_empty, claim, finish
 from tests.service.test_store import opened
 
@@ -29,8 +29,6 @@ def test_a_million_nonzeros_leave_little_in_the_store_and_a_revision_adds_little
     if server.redis:
         pytest.skip("without a blob store everything stays in the store")
     size = 1000
-    matrix = {"format": "csc", "start": list(range(0, size**2 + 1, size)), "index": list(range(size)) * size}
-    problem = {"objective": [1] * size, "matrix": matrix | {"value": [1] * size**2}, "constraint_upper": [1] * size}
     folder = server.settings["data_dir"] / "blobs"
     others = files(folder)
 
@@ -40,7 +38,7 @@ def test_a_million_nonzeros_leave_little_in_the_store_and_a_revision_adds_little
         memory = sum(raw_store.memory_usage(key, samples=0) or 0 for key in set(raw_store.keys()) - keys)
         return job["id"], memory, sorted(path.stat().st_size for path in files(folder) - blobs)
 
-    parent, memory, (solution, problem_bytes) = stored(lambda: solve(client, {"problem": problem}))
+    parent, memory, (solution, problem_bytes) = stored(lambda: solve(client, dense(size)))
     assert (memory < 50_000, problem_bytes > 12 * size**2) == (True, True)
     changes = {"changes": {"variables": [{"index": 7, "cost": -3}]}}
     child, memory, blobs = stored(lambda: client.post(f"/v1/jobs/{parent}/revisions?wait=60", json=changes).json())

@@ -10,7 +10,22 @@ import redis
 
 from tests.servers import Server, eventually
 from tests.service.conftest import cancel_unfinished
-from tests.service.models import endless, finished, iterating, metric, refusal, small, solve, states, submit, wide
+from tests.service.models import (
+    endless,
+    endless_search,
+    finished,
+    first_incumbent,
+    iterating,
+    job_when,
+    metric,
+    refusal,
+    searching,
+    small,
+    solve,
+    states,
+    submit,
+    wide,
+)
 
 
 @pytest.fixture(scope="module")
@@ -77,6 +92,23 @@ def test_on_sigterm_a_worker_hands_its_job_back(server, client, busy):
     os.kill(server.pid("worker"), signal.SIGTERM)
     iterating(client, busy, attempt=2)
     assert "Attempt 1 was handed back" in client.get(f"/v1/jobs/{busy}/log").text
+
+
+def test_a_search_that_is_handed_back_or_lost_resumes_from_its_best_point(server, client):
+    job_id = submit(client, endless_search())
+    for attempt in (1, 2):
+        best = searching(client, job_id, attempt)["progress"]["objective"]
+        # The point follows its report within the same heartbeat, so by the next one it is stored.
+        elapsed = searching(client, job_id, attempt)["progress"]["elapsed"]
+        job_when(client, job_id, lambda job, elapsed=elapsed: job["progress"]["elapsed"] > elapsed)
+        if attempt == 1:
+            os.kill(server.pid("worker"), signal.SIGTERM)
+        else:
+            os.kill(server.solver_pid(job_id, attempt), signal.SIGKILL)
+        searching(client, job_id, attempt + 1)
+        log = client.get(f"/v1/jobs/{job_id}/log").text
+        assert log.count("Resuming") == attempt
+        assert first_incumbent(log.rpartition("Resuming")[2]) <= best + 1e-6
 
 
 def test_a_stale_attempt_changes_nothing(server, client):

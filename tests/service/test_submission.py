@@ -183,11 +183,11 @@ def test_limits(server, client):
 
 def test_caps_and_readers_warnings_reach_the_job(client):
     body = small(options={"threads": 64, "time_limit": 1e9, "iteration_limit": 1e6})
-    body["problem"]["constraints"][0]["terms"]["y"] = 1e-12
+    body["problem"]["variables"][0]["upper"] = 1e15
     job = solve(client, body)
     assert [job["options"][name] for name in ("threads", "time_limit", "iteration_limit")] == [2, 86_400, 10**6]
     for warnings in (job["warnings"], job["solution"]["warnings"]):
-        assert all(any(word in warning for warning in warnings) for word in ("threads", "time_limit", "accuracy"))
+        assert all(any(word in warning for warning in warnings) for word in ("threads", "time_limit", "1e+15"))
 
 
 def test_a_start_reaches_the_solver(client):
