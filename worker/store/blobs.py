@@ -1,8 +1,10 @@
 """Where large objects live: a folder, or an S3-compatible store. A blob is written once, and is durable on return."""
 
 import errno
+import math
 import os
 import shutil
+import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import timedelta
@@ -19,6 +21,8 @@ DISK_FULL = "The server's disk is full. Delete finished jobs, or try again when 
 PART_BYTES = 5 * 2**20
 # Seconds that one request to an object store may take: enough for a part, or a read, on a slow link.
 TRANSFER_TIME = 60
+# An object store that timed out is left alone for this many timeouts, or until it answers a probe.
+RESTING_TIMEOUTS = 3
 
 
 class Blobs(Protocol):
@@ -111,34 +115,32 @@ def _sync(folder: Path) -> None:
 
 
 class Bucket:
-    """The client starts threads when first used, so a process that forks must leave that to its children."""
+    """The clients start threads when first used, so a process that forks must leave that to its children.
+
+    After a call has timed out, others fail at once for a while, so that they do not take up every thread.
+    """
 
     def __init__(self, url: str, timeout: float) -> None:
         self._url = url
-        self._timeout = timedelta(seconds=timeout)
+        self._timeout = timeout
+        self._resting_until = -math.inf
 
     @cached_property
     def _client(self) -> Any:
-        from obstore.store import S3Store
+        return self._connect(self._timeout)
 
-        return S3Store.from_url(
-            self._url,
-            client_options={
-                # Only an endpoint that the operator spelt with http:// is reached so.
-                "allow_http": True,
-                "connect_timeout": self._timeout,
-                "timeout": timedelta(seconds=TRANSFER_TIME),
-            },
-            retry_config={"max_retries": 2, "retry_timeout": self._timeout},
-        )
+    @cached_property
+    def _patient_client(self) -> Any:
+        """An upload gets no answer until all of it has been sent, nor a deletion until all of it is done."""
+        return self._connect(TRANSFER_TIME)
 
     def put(self, path: str, chunks: Iterable[bytes], size: int) -> None:
-        with self._reaching():
+        with self._unless_resting():
             content = b"".join(chunks) if size <= PART_BYTES else iter(chunks)
-            self._client.put(path, content, chunk_size=PART_BYTES, max_concurrency=4)
+            self._patient_client.put(path, content, chunk_size=PART_BYTES, max_concurrency=4)
 
     def get(self, path: str, start: int, stop: int) -> bytes:
-        with self._reaching():
+        with self._unless_resting():
             try:
                 return bytes(self._client.get_range(path, start=start, end=stop))
             except FileNotFoundError:
@@ -148,7 +150,7 @@ class Bucket:
 
     def delete(self, paths: Sequence[str]) -> None:
         with self._reaching(), suppress(FileNotFoundError):
-            self._client.delete(list(paths))
+            self._patient_client.delete(list(paths))
 
     def paths(self, folder: str) -> Iterator[str]:
         with self._reaching():
@@ -158,12 +160,38 @@ class Bucket:
     def probe(self) -> None:
         with self._reaching():
             self._client.list_with_delimiter("probe")
+        self._resting_until = -math.inf
+
+    def _connect(self, longest_silence: float) -> Any:
+        from obstore.store import S3Store
+
+        return S3Store.from_url(
+            self._url,
+            client_options={
+                # Only an endpoint that the operator spelt with http:// is reached so.
+                "allow_http": True,
+                "connect_timeout": timedelta(seconds=self._timeout),
+                "read_timeout": timedelta(seconds=longest_silence),
+                "timeout": timedelta(seconds=TRANSFER_TIME),
+            },
+            retry_config={"max_retries": 2, "retry_timeout": timedelta(seconds=self._timeout)},
+        )
+
+    @contextmanager
+    def _unless_resting(self) -> Iterator[None]:
+        if time.monotonic() < self._resting_until:
+            raise BlobStoreError(DOWN)
+        with self._reaching():
+            yield
 
     @contextmanager
     def _reaching(self) -> Iterator[None]:
         from obstore.exceptions import BaseError
 
+        began = time.monotonic()
         try:
             yield
         except (BaseError, OSError) as error:
+            if time.monotonic() - began >= self._timeout:
+                self._resting_until = time.monotonic() + RESTING_TIMEOUTS * self._timeout
             raise BlobStoreError(DOWN) from error
