@@ -33,6 +33,8 @@ MOST_ROUNDS = 100
 MOST_VISITS = 5
 # Among steps this close to the shortest, a forced pivot takes the largest entry.
 TIE = 1.0 + 1e-12
+# A row with this share of the largest one's terms hides a shift nearly as well.
+COMPARABLE = 0.01
 
 
 @dataclass(slots=True)
@@ -58,6 +60,7 @@ class Refinement:
         self._magnifier: Magnifier | None = None
         self._ray: Floats | None = None
         self._miss: tuple[int, float] | None = None
+        self._forgiven = np.zeros(scale.model.rows, np.int32)
 
     def check(self, result: Result) -> Refined | None:
         """Take the answer's basis, or the logicals if it has none. Return the optimum if it needs no pivot."""
@@ -163,13 +166,20 @@ class Refinement:
         if miss > CLEAR * sizes.max():
             blame = np.abs(direction * bounds * scale.rounded_zeros(bounds))[columns:]
             sizes = blame if blame.any() else np.abs(direction[columns:])
-        row = int(sizes.argmax())
+        row = self._row_to_shift(sizes, miss)
+        self._forgiven += direction[columns:] != 0.0
         shift = miss / direction[columns + row]
         if miss > NOISE * sizes[row] and abs(shift) > (self._miss[1] if self._miss else 0.0):
             self._miss = (row, abs(shift))
         levels.offset[columns + row] += shift
         self.basis.settle()
         return True
+
+    def _row_to_shift(self, sizes: Floats, miss: float) -> int:
+        """A shift reopens each forgiven miss in which its row took part, so it goes to a row that took part in few."""
+        largest = sizes.max()
+        fit = sizes >= (miss / NOISE if miss <= NOISE * largest else COMPARABLE * largest)
+        return int((sizes * (fit & (self._forgiven == self._forgiven[fit].min()))).argmax())
 
     def _follow_ray(self, rough: Floats) -> None:
         """Keep a true ray, or else take the step that it calls for."""

@@ -113,3 +113,21 @@ def test_revisions_on_a_live_model_agree_with_highs(options, missing):
         solution = live.solve(apply_changes(problem, change)[0], Monitor())
         status, objective = judge(apply_changes(plain, change)[0])
         assert (solution.status, solution.objective) == (status, objective and pytest.approx(objective, rel=1e-9))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_several_histograms_that_sum_to_one_only_by_rounding_have_a_barycentre(options, seed):
+    rng = np.random.default_rng(seed)
+    size, count = 5, 6
+    weights = rng.random((count, size)) ** np.arange(1, count + 1)[:, None]
+    histograms = np.round(weights / weights.sum(axis=1, keepdims=True), 13)
+    identity, ones, each = np.eye(size), np.ones((1, size)), np.eye(count)
+    sent = np.hstack((np.kron(each, np.kron(identity, ones)), np.zeros((count * size, size))))
+    received = np.hstack((np.kron(each, np.kron(ones, identity)), -np.tile(identity, (count, 1))))
+    limits = np.concatenate((histograms.ravel(), np.zeros(count * size)))
+    distances = np.subtract.outer(np.arange(size), np.arange(size)).ravel() ** 2
+    cost = np.concatenate((np.tile(distances, count), np.zeros(size)))
+    problem = Problem(cost, np.vstack((sent, received)), constraint_lower=limits, constraint_upper=limits)
+    solution = solve(problem, options)
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(judge(problem)[1], rel=1e-9))
+    assert not [warning for warning in solution.warnings if "took over" in warning]
