@@ -29,6 +29,8 @@ class Monitor:
         self.iteration_limit = 2**62 if iteration_limit is None else iteration_limit
         self.iterations = 0
         self.iterations_by_phase: Counter[str] = Counter()
+        # The entries that the algorithms have handled: a measure of time that is the same on every machine.
+        self.work = 0.0
         self.objective_unit = 1.0
         self.stopped: Status | None = None
         self.warnings: list[str] = []
@@ -144,6 +146,7 @@ class Branch(Monitor):
     def merge(self) -> None:
         """This runner has won, and goes on, if at all, on the trunk's thread."""
         self._merged = True
+        self._trunk.work += self.work
         self._trunk.warnings += self.warnings
         self.warnings = self._trunk.warnings
         for line in self._lines:

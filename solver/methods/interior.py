@@ -83,6 +83,7 @@ class InteriorRun:
                 self.stage = "done"
                 break
             self.work += stride.work
+            self.monitor.work += stride.work
             self._factor_work = max(self._factor_work, stride.floor)
             if self.stage == "ordering" and self._method and self._method.formulation:
                 self.stage = "iterating"

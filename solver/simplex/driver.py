@@ -181,6 +181,7 @@ class Simplex:
             before, work = method.iterations, self.work
             outcome = method.run(min(monitor.iterations_left, last - before), self.work_between_polls)
             monitor.count(self._phase, method.iterations - before)
+            monitor.work += self.work - work
             if outcome == LIMITED and monitor.iterations_left:
                 return STUCK
             if outcome != PAUSED:

@@ -1,4 +1,4 @@
-"""The public suites: right answers, with ceilings on iteration counts as the guard against getting slower."""
+"""The public suites: right answers, with ceilings on counted work as the guard against getting slower."""
 
 import json
 from functools import cache
@@ -6,7 +6,9 @@ from statistics import geometric_mean
 
 import pytest
 
-from halfspace.solver import Options, read, solve
+from halfspace.solver import Options, read
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.pipeline.steps import solve_with_monitor
 
 pytestmark = pytest.mark.corpus
 
@@ -17,10 +19,14 @@ def suite(folder):
     return [(name, read(folder / name, relax_integrality=True), outcome) for name, outcome in expected.items()]
 
 
-def solve_all(folder, **options):
+def solve_all(folder, work=None, **options):
+    """Each solve's work is appended to `work`."""
     solutions = []
     for name, problem, expected in suite(folder):
-        solution = solve(problem, Options(conflict=False, **options))
+        monitor = Monitor()
+        solution = solve_with_monitor(problem, Options(conflict=False, **options), None, monitor)
+        if work is not None:
+            work.append(monitor.work)
         assert (name, solution.status) == (name, expected["expect"])
         if solution.status == "optimal":
             assert solution.objective == pytest.approx(expected["objective"], rel=1e-6, abs=1e-6), name
@@ -31,18 +37,19 @@ def solve_all(folder, **options):
 @pytest.mark.parametrize(
     ("name", "algorithm", "mean_ceiling", "total_ceiling"),
     [
-        ("netlib", "dual-simplex", 335, 130_000),
-        ("netlib", "primal-simplex", 345, 130_000),
-        ("netlib", "auto", 195, 33_000),
-        ("variety", "auto", 290, 30_000),
+        ("netlib", "dual-simplex", 3.3, 14_000),
+        ("netlib", "primal-simplex", 3.9, 15_500),
+        ("netlib", "auto", 2.8, 2500),
+        ("variety", "auto", 4.8, 1400),
     ],
 )
-def test_iteration_ceilings(corpus, name, algorithm, mean_ceiling, total_ceiling):
-    solutions = solve_all(corpus / name, algorithm=algorithm)
+def test_work_ceilings(corpus, name, algorithm, mean_ceiling, total_ceiling):
+    """In millions of entries, of every method that had a turn."""
+    work = []
+    solutions = solve_all(corpus / name, work, algorithm=algorithm)
     assert not [warning for solution in solutions for warning in solution.warnings if "verification" in warning]
-    counts = [solution.iterations for solution in solutions]
-    assert geometric_mean(count + 10 for count in counts) <= mean_ceiling
-    assert sum(counts) <= total_ceiling
+    mean, total = geometric_mean(1e-6 * each + 0.1 for each in work), 1e-6 * sum(work)
+    assert 0.5 * mean_ceiling <= mean <= mean_ceiling and total <= total_ceiling, (mean, total)
 
 
 @pytest.mark.parametrize(("name", "ceiling"), [("netlib", 1450), ("variety", 620)])
