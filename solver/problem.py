@@ -24,6 +24,7 @@ Sense = Literal["minimize", "maximize"]
 
 INFINITE_BOUND = 1e20
 LARGEST_INDEX = np.iinfo(np.int32).max
+_EMPTY_MATRIX = vars(sp.csc_array((1, 1)))
 
 
 class Problem:
@@ -56,7 +57,8 @@ class Problem:
             raise ModelError("must be minimize or maximize", pointer="/sense")
         if not _is_finite(objective_constant):
             raise ModelError("must be a finite number", pointer="/objective_constant")
-        self.objective: Floats = np.atleast_1d(_floats(objective, "objective"))
+        costs = _floats(objective, "objective")
+        self.objective: Floats = costs if costs.ndim else costs.reshape(1)
         if self.objective.ndim != 1:
             raise ModelError("must be a flat list of numbers", pointer="/objective")
         _refuse(~np.isfinite(self.objective), "objective", "a cost must be a finite number")
@@ -145,11 +147,11 @@ def _canonical_matrix(given: Any, variables: int) -> "sp.csc_array[np.float64]":
         raise ModelError(f"is not a matrix of numbers: {error}", pointer="/matrix") from None
     if matrix.shape[1] != variables:
         raise ModelError(f"has {matrix.shape[1]} columns, but the objective has {variables} entries", pointer="/matrix")
-    if matrix.nnz + sum(matrix.shape) > LARGEST_INDEX:
+    if len(matrix.data) + sum(matrix.shape) > LARGEST_INDEX:
         raise ModelError(f"rows, columns and nonzeros together may be at most {LARGEST_INDEX}", pointer="/matrix")
-    wrong = ~np.isfinite(matrix.data)
-    if wrong.any():
-        entry = int(wrong.argmax())
+    finite = np.isfinite(matrix.data)
+    if np.count_nonzero(finite) < len(finite):
+        entry = int(finite.argmin())
         row, column = matrix.indices[entry], np.searchsorted(matrix.indptr, entry, side="right") - 1
         raise ModelError(f"the coefficient in row {row}, column {column} (from 0) is not finite", pointer="/matrix")
     matrix.indptr = np.ascontiguousarray(matrix.indptr, dtype=np.int32)
@@ -166,8 +168,11 @@ def _by_columns(given: Any) -> "sp.csc_array[np.float64]":
             raise ValueError("it must have two dimensions")
         stored = columns != 0.0
         owners, rows = stored.nonzero()
-        starts = owners.searchsorted(np.arange(len(columns) + 1))
-        return sp.csc_array((columns[stored], rows, starts), shape=columns.shape[::-1])
+        # So do its constructor's checks, which these arrays cannot fail. It is filled in as a pickle would be.
+        matrix = sp.csc_array.__new__(sp.csc_array)
+        vars(matrix).update(_EMPTY_MATRIX, _shape=columns.shape[::-1], data=columns[stored], indices=rows)
+        matrix.indptr = owners.searchsorted(np.arange(len(columns) + 1))
+        return matrix
     if isinstance(given, sp.csr_array | sp.csc_array | sp.csr_matrix | sp.csc_matrix):
         given.check_format(full_check=True)
     if isinstance(given, sp.csr_array) and given.dtype == np.float64:
@@ -182,20 +187,23 @@ def _by_columns(given: Any) -> "sp.csc_array[np.float64]":
 
 
 def _bounds(given: ArrayLike, length: int, field: str) -> Floats:
+    lower = field.endswith("lower")
+    missing = -np.inf if lower else np.inf
+    if isinstance(given, float) and (given == missing or abs(given) < INFINITE_BOUND):
+        return np.array(given).repeat(length)
     bounds = _floats(given, field)
     if bounds.ndim == 0:
-        bounds = np.full(length, bounds)
+        bounds = bounds.repeat(length)
     if bounds.shape != (length,):
         kind = field.split("_")[0]
         raise ModelError(f"has {bounds.size} entries, but there are {length} {kind}s", pointer=f"/{field}")
-    lower = field.endswith("lower")
     # One comparison, which NaN fails too, clears the usual case.
     usable = bounds < INFINITE_BOUND if lower else bounds > -INFINITE_BOUND
     if np.count_nonzero(usable) < length:
         _refuse(np.isnan(bounds), field, "a bound must be a number or an infinity, not NaN or None")
         detail = "a lower bound cannot be plus infinity" if lower else "an upper bound cannot be minus infinity"
         _refuse(~usable, field, detail)
-    bounds[np.abs(bounds) >= INFINITE_BOUND] = -np.inf if lower else np.inf
+    bounds[np.abs(bounds) >= INFINITE_BOUND] = missing
     return bounds
 
 

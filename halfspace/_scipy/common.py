@@ -81,9 +81,15 @@ def numbers(given: Any, name: str) -> Floats:
         raise NotNumbersError(f"{name} must be a dense, regular array of real numbers") from None
 
 
+def flat(given: Any, name: str) -> Floats:
+    """A number, a row or a column as a vector. Any other shape is left for the caller to refuse."""
+    array = numbers(given, name)
+    return array if array.ndim == 1 else np.atleast_1d(array.squeeze())
+
+
 def costs(given: Any) -> Floats:
-    vector = np.atleast_1d(numbers(given, "c").squeeze())
-    if vector.ndim != 1 or not vector.size or not np.isfinite(vector).all():
+    vector = flat(given, "c")
+    if vector.ndim != 1 or not vector.size or np.count_nonzero(np.isfinite(vector)) < vector.size:
         raise ModelError("c must have one finite cost for each variable, and there must be a variable")
     return vector
 
@@ -108,7 +114,9 @@ def integer_flags(integrality: Any, length: int) -> Flags | bool:
 def crossed_where_empty(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """To SciPy a lower bound of infinity is infeasible, and to a Problem an error. Crossed bounds say the former."""
     empty = (lower >= INFINITE_BOUND) | (upper <= -INFINITE_BOUND)
-    return (np.where(empty, 1.0, lower), np.where(empty, 0.0, upper)) if empty.any() else (lower, upper)
+    if not np.count_nonzero(empty):
+        return lower, upper
+    return np.where(empty, 1.0, lower), np.where(empty, 0.0, upper)
 
 
 def solved(

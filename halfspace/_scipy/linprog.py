@@ -12,6 +12,7 @@ from halfspace._scipy.common import (
     OptimizeResult,
     costs,
     crossed_where_empty,
+    flat,
     for_each,
     integer_flags,
     numbers,
@@ -72,11 +73,14 @@ def linprog(
     inequalities, ceilings = _rows(A_ub, b_ub, len(objective), "ub")
     equalities, levels = _rows(A_eq, b_eq, len(objective), "eq")
     lower, upper = _bounds(bounds, len(objective))
+    limits = np.concatenate((ceilings, levels))
+    floors = limits.copy()
+    floors[: len(ceilings)] = -np.inf
     problem = Problem(
         objective,
         stacked([inequalities, equalities]),
-        constraint_lower=np.concatenate((np.full(len(ceilings), -np.inf), levels)),
-        constraint_upper=np.concatenate((ceilings, levels)),
+        constraint_lower=floors,
+        constraint_upper=limits,
         variable_lower=lower,
         variable_upper=upper,
         variable_integer=integer_flags(integrality, len(objective)),
@@ -96,10 +100,10 @@ def _rows(matrix: Any, sides: Any, variables: int, kind: str) -> tuple[Any, Floa
         matrix = numbers(matrix, f"A_{kind}")
     if matrix.ndim != 2 or matrix.shape[1] != variables:
         raise ModelError(f"A_{kind} has the shape {matrix.shape}, and must have a column for each of {variables} costs")
-    sides = np.zeros(0) if sides is None else np.atleast_1d(numbers(sides, f"b_{kind}").squeeze())
+    sides = np.zeros(0) if sides is None else flat(sides, f"b_{kind}")
     if sides.shape != matrix.shape[:1]:
         raise ModelError(f"b_{kind} has the shape {sides.shape}, but A_{kind} has {matrix.shape[0]} rows")
-    if not (np.isfinite(sides) if kind == "eq" else sides > -np.inf).all():
+    if np.count_nonzero(np.isfinite(sides) if kind == "eq" else sides > -np.inf) < len(sides):
         raise ModelError(f"b_{kind} must hold finite numbers")
     return matrix, sides
 

@@ -25,5 +25,5 @@ def solve_linear(
 
 
 def has_crossed_bounds(problem: Problem) -> bool:
-    crossed = (problem.variable_lower > problem.variable_upper).any()
-    return bool(crossed or (problem.constraint_lower > problem.constraint_upper).any())
+    crossed = np.count_nonzero(problem.variable_lower > problem.variable_upper)
+    return bool(crossed or np.count_nonzero(problem.constraint_lower > problem.constraint_upper))
