@@ -83,9 +83,9 @@ def _polish_operation(operation: dict[str, Any]) -> None:
             # The shape of each event. That is properly `itemSchema`, which generators do not yet take.
             if media_type == "text/event-stream":
                 content["schema"] = reference("Event")
-            # A workbook is no JSON value. As a plain string it would join the route's JSON type in a TypeScript client.
+            # The same data in another form. As a string it would join the route's JSON type in a TypeScript client.
             if media_type == sheets.MEDIA_TYPE:
-                content["schema"] = {"type": "string", "format": "binary", "enum": []}
+                content["schema"] = response["content"]["application/json"]["schema"]
 
 
 def _polish(schema: dict[str, Any]) -> None:

@@ -7,6 +7,7 @@ import json
 import os
 import shutil
 import subprocess
+from itertools import takewhile
 
 import pytest
 
@@ -29,7 +30,7 @@ def run(tmp_path):
     """Runs a shell command in a copy of openapi/, with the generators first on PATH."""
     folder = tmp_path / "openapi"
     folder.mkdir()
-    for name in ("openapi.json", "example.py", "example.ts"):
+    for name in ("openapi.json", "example.py", "example.ts", "what_if.py", "what_if.ts"):
         shutil.copy(ROOT / "openapi" / name, folder)
     shutil.copy(MODULES.parent / "package.json", folder)
     (folder / "node_modules").symlink_to(MODULES)
@@ -44,9 +45,10 @@ def run(tmp_path):
 
 
 def documented(start):
-    """The guide's command that starts so, and the line after it."""
+    """The guide's command that starts so, and the output under it."""
     (place,) = (place for place, line in enumerate(GUIDE) if line.startswith(f"$ {start}"))
-    return GUIDE[place].removeprefix("$ "), GUIDE[place + 1]
+    output = takewhile(lambda line: not line.startswith(("$ ", "```")), GUIDE[place + 1 :])
+    return GUIDE[place].removeprefix("$ "), "\n".join(output)
 
 
 def check_example(run, server, start):
@@ -68,9 +70,11 @@ def test_the_python_client(run, server):
     # The generator warns of each route or model that it has to leave out.
     run(documented("openapi-python-client generate")[0] + " --fail-on-warning")
     check_example(run, server, "python example.py")
+    check_example(run, server, "python what_if.py")
 
 
 def test_the_typescript_client(run, server):
     run(documented("npx openapi-typescript")[0])
     run(documented("npx tsc")[0])
     check_example(run, server, "node example.js")
+    check_example(run, server, "node what_if.js")
