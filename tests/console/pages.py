@@ -1,9 +1,11 @@
 """Ways to find things on the console's pages, and to get to them."""
 
+import json
+
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.console.models import EXAMPLES
+from tests.console.models import EXAMPLES, KEY
 
 HOSTILE = '<img src="x" onerror="document.title=1"><b>bold</b>'
 PHONE = {"width": 375, "height": 700}
@@ -57,6 +59,27 @@ def shown_job(page, server):
     return server.client.get(f"/v1/jobs/{page.url.rpartition('/')[2]}").json()
 
 
+def sign_in(page, address):
+    page.goto(address)
+    page.get_by_label("API key").fill(KEY)
+    page.keyboard.press("Enter")
+    button(page, "Sign out").wait_for()
+
+
+def execute(page, operation, file=None):
+    """Run a route as the API reference has filled it in, and return the answer that it shows."""
+    block = page.locator(f".opblock[id$='-{operation}']")
+    block.locator(".opblock-summary-method").click()
+    if file:
+        block.locator("input[type=file]").set_input_files(file)
+    block.locator("button.execute").click()
+    response = block.locator(".live-responses-table .response")
+    expect(response.locator(".response-col_status")).to_have_text("200")
+    answer = json.loads(response.locator(".highlight-code pre").text_content())
+    block.locator(".opblock-summary-method").click()
+    return answer
+
+
 def press_with_keyboard(page, control):
     """Reach a control with Tab alone, and press Enter on it."""
     control.wait_for()
@@ -82,7 +105,8 @@ _PLOTTED = """(mark) => {
   const texts = [...mark.ownerSVGElement.querySelectorAll(".grid text")];
   const axis = (anchor, place) => {
     const marks = texts.filter((text) => text.getAttribute("text-anchor") === anchor);
-    const [[from, low], [to, high]] = marks.map((text) => [place(text), parseFloat(text.textContent.replaceAll(",", ""))]);
+    const read = (text) => [place(text), parseFloat(text.textContent.replaceAll(",", ""))];
+    const [[from, low], [to, high]] = marks.map(read);
     return (pixel) => low + ((pixel - from) / (to - from)) * (high - low);
   };
   const x = axis("middle", (text) => Number(text.getAttribute("x")));

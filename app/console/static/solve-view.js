@@ -13,6 +13,7 @@ const EXAMPLES = {
   "bakery.lp": "Bakery plan (LP)",
   "transport.mps": "Paper transport (MPS)",
   "feed.json": "Feed blend (JSON)",
+  "workshop.csv": "Workshop (table)",
   "infeasible.lp": "Shifts (infeasible)",
   "unbounded.lp": "Furniture (unbounded)",
 };
