@@ -2,6 +2,7 @@
 
 Where one value is wanted and a range is given, an array formula applies the operation to each entry. An ordinary
 formula takes the entry in its own row or column, except inside a function that expects arrays, such as SUMPRODUCT.
+An array that is no range, such as {1,2}, is taken entry by entry in any formula.
 """
 
 from collections.abc import Callable, Sequence
@@ -37,6 +38,8 @@ from halfspace.solver.formats.sheets.values import (
 
 OWN_CELL = "if that part does not depend on decision cells, give it a cell of its own"
 _BEYOND_DOUBT = ("SUM", "SUMPRODUCT")
+# Given an array of places or keys in an ordinary formula, these use one entry or all, by the version of Excel.
+_FINDING = ("INDEX", "VLOOKUP", "HLOOKUP", "OFFSET", "INDIRECT")
 
 
 class Evaluation:
@@ -118,8 +121,10 @@ class Evaluation:
             for argument, kind in zip(call.arguments, kinds, strict=True)
         ]
         singles = [index for index, kind in enumerate(kinds) if kind == "s"]
-        if arrays and any(_is_many(arguments[index]) for index in singles):
-            singles = [index for index, kind in enumerate(kinds) if kind in "sb"]
+        if self._spreads(arguments, singles, arrays):
+            if name in _FINDING and not arrays:
+                return UnreadableError(f"{name} of an array is supported only in an array formula")
+            singles, arrays = [index for index, kind in enumerate(kinds) if kind in "sb"], True
         result = self._apply(f"{name} of decision cells", function.run, arguments, singles, arrays)
         if name in ("ROW", "COLUMN") and not arrays:
             return self._context.intersected(result)
@@ -135,14 +140,20 @@ class Evaluation:
         self._locals = outer
         return result
 
+    def _spreads(self, arguments: list[Value], singles: Sequence[int], arrays: bool) -> bool:
+        """Say whether an argument is taken entry by entry, and replace each range that is not by its one value."""
+        for index in singles if not arrays else ():
+            if isinstance(arguments[index], Area):
+                self.is_plain &= not _is_many(arguments[index])
+                arguments[index] = self._context.intersected(arguments[index])
+        return any(_is_many(arguments[index]) for index in singles)
+
     def _apply(
         self, what: str, run: Callable[..., Value], arguments: list[Value], singles: Sequence[int], arrays: bool
     ) -> Value:
         """Call `run` with one value for each argument in `singles`."""
         context = self._context
-        has_many = any(_is_many(arguments[index]) for index in singles)
-        if not (arrays and has_many):
-            self.is_plain &= not has_many
+        if not self._spreads(arguments, singles, arrays):
             for index in singles:
                 arguments[index] = context.intersected(arguments[index])
             return self._guarded(what, run, arguments)

@@ -130,6 +130,8 @@ def rank(value: float | str | bool) -> Rank:
 
 def compare(left: Scalar, right: Scalar) -> int:
     """Return the sign of `left - right`. An empty cell is the nothing of the other side's kind."""
+    if isinstance(left, str) or isinstance(right, str):  # every number comes before every text
+        left, right = (0.0 if isinstance(side, Linear) else side for side in (left, right))
     one, other = as_constant(left), as_constant(right)
     if one is None:
         if other is None:

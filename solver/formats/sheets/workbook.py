@@ -100,6 +100,8 @@ class Workbook:
             self._has_placeholders = any(
                 settings.get("fullCalcOnLoad") in ("1", "true") for settings in root.iterfind("{*}calcPr")
             )
+            is_1904 = any(kind.get("date1904") in ("1", "true") for kind in root.iterfind("{*}workbookPr"))
+        self.epoch = date(1904, 1, 1) if is_1904 else date(1899, 12, 30)
         self.sheet_numbers = {sheet.name.lower(): number for number, sheet in enumerate(self.sheets)}
         self._prefixes = [sheet_prefix(sheet.name) for sheet in self.sheets]
 

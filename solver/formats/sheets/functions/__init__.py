@@ -1,6 +1,6 @@
 """The worksheet functions that may stand in a formula that depends on decision cells."""
 
-from halfspace.solver.formats.sheets.functions import conditional, logic, lookup, scalars, sums
+from halfspace.solver.formats.sheets.functions import conditional, dates, logic, lookup, scalars, sums, texts
 from halfspace.solver.formats.sheets.functions.registry import FUNCTIONS
 
-__all__ = ["FUNCTIONS", "conditional", "logic", "lookup", "scalars", "sums"]
+__all__ = ["FUNCTIONS", "conditional", "dates", "logic", "lookup", "scalars", "sums", "texts"]

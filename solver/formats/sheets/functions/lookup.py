@@ -171,15 +171,35 @@ def _lookup(context: Context, wanted: Scalar, line: Value, results: Value) -> Va
     return _index(context, results, _match(context, wanted, line))
 
 
-@function("XLOOKUP", "saa", "rs")
+@function("XMATCH", "sa", "ss")
+def _xmatch(context: Context, wanted: Scalar, line: Value, mode: Scalar = 0.0, direction: Scalar = None) -> float:
+    if as_float(mode) not in (0, 2) or as_constant(direction) not in (None, 1) or as_constant(wanted) is None:
+        raise UnreadableError("XLOOKUP and XMATCH are supported only for the first exact match of a value")
+    return _find(context, wanted, line, 0, wildcards=as_float(mode) == 2) + 1.0
+
+
+@function("XLOOKUP", "saa", "rss")
 def _xlookup(
-    context: Context, wanted: Scalar, line: Value, results: Value, otherwise: Value = None, mode: Scalar = 0.0
+    context: Context, wanted: Scalar, line: Value, results: Value, otherwise: Value = None, *modes: Scalar
 ) -> Value:
-    if as_float(mode) not in (0, 2) or as_constant(wanted) is None:
-        raise UnreadableError("XLOOKUP is supported only for an exact match of a value that is not empty")
     try:
-        place = _find(context, wanted, line, 0, wildcards=as_float(mode) == 2)
+        place = int(_xmatch(context, wanted, line, *modes)) - 1
     except ExcelError as error:
         return error if otherwise is None else otherwise
     is_column = context.shape(line)[1] == 1
     return _part(context, results, place if is_column else None, None if is_column else place)
+
+
+@function("FILTER", "aa", "r")
+def _filter(context: Context, table: Value, conditions: Value, otherwise: Value = None) -> Value:
+    (height, width), tests = context.shape(table), context.array(conditions)
+    kept = [place for place, test in enumerate(tests.entries) if as_truth(test)]
+    if (tests.height, tests.width) not in ((height, 1), (1, width)):
+        return ExcelError("#VALUE!")
+    if not kept:
+        return ExcelError("#CALC!") if otherwise is None else otherwise
+    rows, columns = (kept, range(width)) if (tests.height, tests.width) == (height, 1) else (range(height), kept)
+    context.reserve(len(rows) * len(columns))
+    return Array(
+        len(rows), len(columns), context.pick(table, [at * width + across for at in rows for across in columns])
+    )

@@ -7,9 +7,9 @@ from functools import partial
 from statistics import NormalDist
 
 from halfspace.solver.formats.sheets.context import Context
-from halfspace.solver.formats.sheets.functions.operators import divide, join, power
+from halfspace.solver.formats.sheets.functions.operators import divide, power
 from halfspace.solver.formats.sheets.functions.registry import function
-from halfspace.solver.formats.sheets.values import ExcelError, Number, Scalar, as_float, as_number, as_text, finite
+from halfspace.solver.formats.sheets.values import ExcelError, Number, Scalar, as_float, as_number, finite
 
 MOST_DIGITS = 400
 
@@ -59,26 +59,13 @@ _numeric("LOG", lambda number, base=10.0: math.log10(number) / math.log10(base),
 _numeric("PI", lambda: math.pi, "")
 _numeric("NORMSINV", NormalDist().inv_cdf)
 _numeric("NORM.S.INV", NormalDist().inv_cdf)
+for _name in ("NORMINV", "NORM.INV"):
+    _numeric(_name, lambda share, mean, deviation: NormalDist(mean, deviation).inv_cdf(share), "sss")
+_numeric("QUOTIENT", lambda number, divisor: math.trunc(number / divisor), "ss")
 function("POWER", "ss")(power)
 function("VALUE", "s")(lambda _, value: as_number(value))
-function("CONCATENATE", "s", repeated="s")(join)
-
-
-def _textual(name: str, compute: Callable[..., Scalar], required: str = "s", optional: str = "") -> None:
-    @function(name, required, optional)
-    def textual(context: Context, subject: Scalar, *counts: Scalar) -> Scalar:
-        text, numbers = as_text(subject), [int(as_float(count)) for count in counts]
-        context.budget.spend(len(text) // 16)
-        return ExcelError("#VALUE!") if min(numbers, default=0) < 0 else compute(text, *numbers)
-
-
-_textual("LEFT", lambda text, count=1: text[:count], "s", "s")
-_textual("RIGHT", lambda text, count=1: text[max(len(text) - count, 0) :], "s", "s")
-_textual("MID", lambda text, start, count: text[start - 1 :][:count] if start else ExcelError("#VALUE!"), "sss")
-_textual("LEN", lambda text: float(len(text)))
-_textual("TRIM", lambda text: " ".join(filter(None, text.split(" "))))
-_textual("UPPER", str.upper)
-_textual("LOWER", str.lower)
+function("ISEVEN", "s")(lambda _, number: int(as_float(number)) % 2 == 0)
+function("ISODD", "s")(lambda _, number: int(as_float(number)) % 2 == 1)
 
 
 def _annuity(name: str, unknown: int) -> None:

@@ -101,6 +101,16 @@ LINEAR = {
     "=SUMPRODUCT(Plans[Rate],Plans[Made '[t']])": [1, 10, 0, 0],
     "=SUM(Plans[[Rate]:[Made '[t']]])+Plans[[#Totals],[Made '[t']]]": [2, 2, 0, 11],
     "=SUBTOTAL(9,K2:K4)": [1, 1, 0, 0],
+    '=SUM(SUMIFS(A1:A3,D1:D3,{"a","b"}))+SUM(SUMIF(B1:B3,{2,5},A1:A3)*{1,2})': [2, 1, 3, 0],
+    "=SUM(A1*{1,2,3})+SUM({1;2}*A2+1)": [6, 3, 0, 2],
+    "=SUM(MMULT(A5:C6,A1:A3)*2)": [10, 14, 18, 0],
+    '=IF(A1="",0,A1*3)+IF(A2<>"",A2)': [3, 1, 0, 0],
+    "=SUMPRODUCT((MONTH(45290+E1:E3*2)=1)*A1:A3)+YEAR(45290)+DAY(45290)": [1, 0, 0, 2053],
+    "=A1*(DATE(2024,14,0)-EOMONTH(45300,1))+A2*(EDATE(45322,1)-45322)+A3*WEEKDAY(45300)": [337, 29, 3, 0],
+    "=XNPV(1,A1:A3,{45000;45365;45730})": [1, 0.5, 0.25, 0],
+    '=SUMPRODUCT((ISNUMBER(SEARCH("ee",C1:C3))+ISNUMBER(FIND("ee",C1:C3))+EXACT(C1:C3,"york"))*A1:A3)': [2, 1, 1, 0],
+    '=SUMIF(C1:C3,_xlfn.CONCAT(SUBSTITUTE("yak","a","or"),Z9),A1:A3)': [0, 1, 0, 0],
+    "=A1*QUOTIENT(-7,2)+A2*ISODD(B2)+A3*ISEVEN(B3)+NORMINV(0.5,B3,1)": [-3, 1, 0, 5],
 }
 # LibreOffice lacks these or reads them otherwise.
 ONLY_IN_EXCEL = {
@@ -112,6 +122,9 @@ ONLY_IN_EXCEL = {
     "=_xlfn.LET(_xlpm.x,A1+1,_xlpm.y,2,_xlpm.x*_xlpm.y)": [2, 0, 0, 2],
     "=SUM(_xlfn.ANCHORARRAY(M1))": [2, 3, 5, 0],
     "=SUMIF(F1:F3,7,A1:A3)": [1, 0, 0, 0],
+    '{=SUM(_xlfn._xlws.FILTER(A1:B3,D1:D3="b"))+SUM(_xlfn._xlws.FILTER(A1:A3,B1:B3>9,4))}': [0, 1, 1, 12],
+    '=INDEX(make,_xlfn.XMATCH("b",D1:D3))+_xlfn.XLOOKUP(5,B1:B3,A1:A3,,0,1)': [0, 1, 1, 0],
+    "=SUM(CHOOSE({1,2},A1:A2,B1:B2))": [1, 1, 0, 5],
 }
 
 
@@ -258,6 +271,14 @@ def test_subtotals_and_hidden_rows():
 def test_a_what_if_table_is_not_taken_for_constants():
     data = replaced(model("=G2", {"G1": "=marker", "G2": 5}), b"<f>marker</f>", b'<f t="dataTable" ref="G1:G2"/>')
     assert "data table" in refusal(data).detail
+
+
+def test_dates_count_from_the_workbook_s_own_first_day():
+    assert terms(replaced(model("=A1*DATE(1904,1,3)"), b"<workbookPr ", b'<workbookPr date1904="1" '))[0] == 2
+
+
+def test_a_lookup_of_an_array_that_versions_of_excel_read_differently_is_refused():
+    assert "only in an array formula" in refusal(model("=SUM(INDEX(A1:A3,{1,2}))")).detail
 
 
 def test_the_manual_lists_every_function():
