@@ -3,8 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from itertools import pairwise
 
 from halfspace.solver.formats.hints import quote
+from halfspace.solver.formats.sheets.aligned import is_aligned
 from halfspace.solver.formats.sheets.numerals import is_dash, readings
 from halfspace.solver.formats.sheets.rows import HEAD_CHARACTERS, SEPARATORS, Row, head_fields, plain_label
 
@@ -14,11 +16,18 @@ _SPELLINGS = {
     "=": "== = \uff1d",
 }
 _RELATIONS = {spelling: relation for relation, spellings in _SPELLINGS.items() for spelling in spellings.split()}
-_RELATION = re.compile(rf"'?({'|'.join(sorted(_RELATIONS, key=len, reverse=True))}|[<>] =) ?(.*)")
-_TOTAL = re.compile(r"(?i)totals?|sum|lhs|l\.h\.s\.?|left( hand)? side|(amount |total )?used|usage|activity")
+_RELATIONS |= {"< =": "<=", "> =": ">=", "at most": "<=", "at least": ">=", "equal to": "=", "exactly": "="}
+_RELATION = re.compile(rf"(?ai)'?({'|'.join(sorted(_RELATIONS, key=len, reverse=True))}) ?(.*)")
+_TOTAL = re.compile(
+    r"(?i)(totals?|sum|sumproduct|lhs)\b.*|(.* )?(totals?|used|usage|consumed|spent|achieved|supplied)( \(.*\))?"
+    r"|l\.h\.s\.?|left([ -]hand)? side|activity|actual|value|result"
+)
+_REMARKS = re.compile(r"(?i)units?|uom|description|notes?|comments?")
+_SECOND_LIMIT = re.compile(r"(?i)(?:max|min)(?:imum)?|(?:upper|lower)(?: \w+)?")
+_THOUSANDS = re.compile(r"0[0-9]{2}(?:\.[0-9]+)?")
 _LIMIT = re.compile(r"(?i)limits?|rhs|r\.h\.s\.?|right( hand)? side")
 _UNIT = re.compile(r"[(\[].*[)\]]|[$€£%]")
-_OTHER_FORMAT = re.compile(rb"(?i)\s*+(?:[{\[\\]|/[*/]|(?:name[ \t]++\S++|name|rows|objsense)[ \t]*+\n)")
+_OTHER_FORMAT = re.compile(rb"(?i)\s*+(?:[{\\]|\[(?![a-z])|/[*/]|(?:name[ \t]++\S++|name|rows|objsense)[ \t]*+\n)")
 _SENSE = re.compile(r"(?i)max\w*|min\w*|profit|cost")
 
 
@@ -31,7 +40,7 @@ def relation_in(value: str | float | None) -> tuple[str, str] | None:
     match = _RELATION.fullmatch(value) if isinstance(value, str) else None
     if not match or (match[2] and not is_number(match[2])):
         return None
-    return _RELATIONS[match[1].replace(" ", "")], match[2]
+    return _RELATIONS[match[1].lower()], match[2]
 
 
 def is_table(text: bytes) -> bool:
@@ -39,7 +48,7 @@ def is_table(text: bytes) -> bool:
     if _OTHER_FORMAT.match(text):
         return False
     head = text[:HEAD_CHARACTERS].decode(errors="ignore")
-    return any(
+    return is_aligned(head) or any(
         _is_model_row([plain for field in fields if (plain := plain_label(field))], separator)
         for separator in SEPARATORS
         if separator in head
@@ -49,6 +58,8 @@ def is_table(text: bytes) -> bool:
 
 
 def _is_model_row(cells: list[str], separator: str) -> bool:
+    if separator != "\t" and len(cells) > 4 and not is_number(cells[1]):  # a second label, or a unit
+        cells = cells[1:]
     end = next(
         (column for column in range(1, len(cells)) if not (is_number(cells[column]) or is_dash(cells[column]))), 0
     )
@@ -68,11 +79,8 @@ class Layout:
         self.warnings: list[str] = []
         found = [[column for column, value in row.cells.items() if relation_in(value)] for row in rows]
         counts = Counter(column for columns in found for column in columns)
-        anchors = [
-            index
-            for index, row in enumerate(rows)
-            if found[index] or (is_objective(row.text(min(row.cells))) and any(map(is_number, row.cells.values())))
-        ]
+        senses = [None if found[index] else _sense_at(row, is_objective) for index, row in enumerate(rows)]
+        anchors = [index for index in range(len(rows)) if found[index] or senses[index] is not None]
         if not anchors:
             raise rows[0].error(
                 min(rows[0].cells),
@@ -80,11 +88,19 @@ class Layout:
                 "constraint: it needs a row labelled maximize or minimize, and rows that end with a relation "
                 "(<=, >= or =) and a limit",
             )
+        # The rows' numbers, or the names of their groups, may stand to the left of the labels.
         self.label = min(min(rows[index].cells) for index in anchors)
+        if (sense := next((column for column in senses if column is not None), self.label)) == self.label + 1 and all(
+            not is_number(rows[index].cells.get(sense)) for index in anchors
+        ):
+            self.label = sense
         # With no constraint, the variables run as far as the numbers do.
         self.relation = counts.most_common(1)[0][0] if counts else max(rows[anchors[0]].cells) + 1
         self.shift_hint = "; a comma inside a number splits it unless it is in quotes" * (rows[0].prefix is None)
         for row, columns in zip(rows, found, strict=True):
+            if len(columns) > 1 and len(columns) + 1 >= len(row.cells):
+                detail = "the relations run along a row; turn the table, so that each variable has a column"
+                raise row.error(columns[0], detail)
             if len(columns) > 1:
                 raise row.error(columns[1], "the row has two relations; give each limit its own row")
             if columns and columns[0] != self.relation:
@@ -97,6 +113,11 @@ class Layout:
         titles = [row for row in rows[: start - 1] if len(row.cells) == 1]
         self.title = titles[0].text(min(titles[0].cells))[:200] if titles else ""
         self._check_beyond()
+        self._check_splits()
+
+    def is_header(self, row: Row) -> bool:
+        """Say whether the row repeats the names, as at the top of a further page."""
+        return all(row.text(column) == name for column, name in zip(self.variables, self.names, strict=True))
 
     def _check_order(self, first: Row) -> None:
         if self.relation - self.label < 2:
@@ -140,6 +161,16 @@ class Layout:
     def _name_variables(self, header: Row, body: list[Row]) -> None:
         names = {column: header.text(column) for column in self._inner(header)}
         used = {column: row for row in reversed(body) for column in self._inner(row)}
+        for column, name in list(names.items()):
+            if (
+                _REMARKS.fullmatch(name)
+                and column in used
+                and not any(is_number(row.cells.get(column)) for row in body)
+            ):
+                del names[column], used[column]
+            elif name.lower() == "constant":
+                detail = "may be a variable or a constant term; rename it if it is a variable, and else delete it"
+                raise header.error(column, f"the column {quote(name)} {detail}")
         last = self.relation - 1
         if last in used and last not in names and self._lost_its_corner(header, body):
             names = {column + 1: header.text(column) for column in header.cells if column < last}
@@ -182,7 +213,38 @@ class Layout:
         }
         for column in sorted(outside):
             row, heading = outside[column], self._header.text(column)
-            if not heading:
-                detail = f"{quote(row.text(column))} stands outside the table, in a column with no heading"
+            if column < self.label and _counts_up(self.body, column):
+                continue
+            if column > self.label and _SECOND_LIMIT.fullmatch(heading):
+                raise row.error(
+                    column, f"the column {quote(heading)} holds a second limit; give each limit its own row"
+                )
+            if not heading or (column > self.label and self.shift_hint and row.width > self._header.width):
+                detail = f"{quote(row.text(column))} stands outside the table, and no heading is in line with it"
                 raise row.error(column, detail + self.shift_hint)
             self.warnings.append(f"the column {quote(heading)} stands beyond the limits and was skipped")
+
+    def _check_splits(self) -> None:
+        """Nobody writes a number as 000 or 050, unless a comma has cut it from its thousands."""
+        for row in self.body if self.shift_hint else ():
+            for column, value in row.cells.items():
+                is_tail = isinstance(value, str) and _THOUSANDS.fullmatch(value) and column > self.label + 1
+                if is_tail and is_number(row.cells.get(column - 1)):
+                    raise row.error(
+                        column, f"{quote(row.text(column))} looks like the end of a number{self.shift_hint}"
+                    )
+
+
+def _sense_at(row: Row, is_objective: Callable[[str], bool]) -> int | None:
+    """Return the column of the objective's label, if this is its row."""
+    for column in list(row.cells)[:2]:
+        if is_objective(row.text(column)) and any(is_number(value) for at, value in row.cells.items() if at > column):
+            return column
+    return None
+
+
+def _counts_up(rows: list[Row], column: int) -> bool:
+    texts = [row.text(column) for row in rows if column in row.cells]
+    return all(text.isdecimal() and len(text) < 9 for text in texts) and all(
+        int(later) == int(earlier) + 1 for earlier, later in pairwise(texts)
+    )

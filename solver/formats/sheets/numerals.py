@@ -12,15 +12,16 @@ _PLAIN = str.maketrans(
     {chr(0xFF01 + offset): chr(0x21 + offset) for offset in range(94)}
     | dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
     | {"\u2019": "'", "\u221e": "inf"}
+    | {"½": " 1/2", "⅓": " 1/3", "⅔": " 2/3", "¼": " 1/4", "¾": " 3/4"}
 )
-_CURRENCY = r"(?:R?\$|[€£¥₹₩₽₺]|USD|EUR|GBP|CHF)"
+_CURRENCY = r"(?:R?\$|[€£¥₹₩₽₺₱₦₫฿]|USD|EUR|GBP|CHF|kr\.?|zł|Kč|Rs\.?)"
 _DRESSED = re.compile(
     rf"(?P<sign>[-+]?) ?(?:{_CURRENCY} ?(?P<inner>-?) ?)?(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9])?\.?)"
     rf"(?P<exponent>[eE][-+]?[0-9]{{1,4}})? ?(?:(?P<percent>%)|{_CURRENCY})?"
 )
 _BRACKETED = re.compile(rf"(?:{_CURRENCY} ?)?\( ?([^-+()]+?) ?\)")
 _INFINITE = re.compile(r"(?i)([-+]?) ?inf(?:inity)?")
-_FRACTION = re.compile(r"([-+]?[0-9]{1,15}) ?/ ?([1-9][0-9]{0,14})")
+_FRACTION = re.compile(r"([-+]?)(?:([0-9]{1,15}) (?=[0-9]{1,2}/))?([0-9]{1,15}) ?/ ?([1-9][0-9]{0,14})")
 _DASH = re.compile(rf"(?:{_CURRENCY} ?)?-(?: ?{_CURRENCY})?")
 _SIMPLE = re.compile(r"-?[0-9]{1,15}")
 
@@ -41,8 +42,9 @@ def readings(text: str) -> dict[str, float]:
     text, sign = text.translate(_PLAIN), 1.0
     if match := _INFINITE.fullmatch(text):
         return dict.fromkeys(_SPELLINGS, -inf if match[1] == "-" else inf)
-    if match := _FRACTION.fullmatch(text):
-        return dict.fromkeys(_SPELLINGS, int(match[1]) / int(match[2]))
+    if match := _FRACTION.fullmatch(text.replace("- ", "-").replace("  ", " ").lstrip()):
+        units, above, below = (int(digits or 0) for digits in match.groups()[1:])
+        return dict.fromkeys(_SPELLINGS, (-1 if match[1] == "-" else 1) * (units * below + above) / below)
     if match := _BRACKETED.fullmatch(text):
         text, sign = match[1], -1.0
     match = _DRESSED.fullmatch(text)

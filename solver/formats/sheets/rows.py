@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from halfspace.solver.errors import ModelError
 from halfspace.solver.formats.hints import quote
 from halfspace.solver.formats.sheets.addresses import column_letters
+from halfspace.solver.formats.sheets.aligned import is_aligned, with_tabs
 from halfspace.solver.formats.sheets.budget import Budget
 from halfspace.solver.formats.sheets.numerals import Numerals, is_dash
 
@@ -27,7 +28,7 @@ HEAD_LINES, HEAD_CHARACTERS = 60, 2**20
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\n"])"?[\t;|, ]*(?=\n)')
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _UNSEEN = re.compile(r"[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff\ud800-\udfff]")
-_RULE = re.compile(r":?-{3,}:?")
+_RULE = re.compile(r":?-++:?|\+[-=+]++")
 
 
 def plain_label(text: str) -> str:
@@ -89,7 +90,7 @@ def make_rows(lines: Iterable[Line], separator: str | None, prefix: str | None) 
 
 
 def text_rows(text: str, budget: Budget) -> list[Row]:
-    separator = separator_of(text)
+    text, separator = (with_tabs(text), "\t") if is_aligned(text) else (text, separator_of(text))
     if stated := _SEPARATOR_LINE.match(text):
         text = text[stated.end() :]
     budget.add_cells(text.count(separator) + text.count("\n"))

@@ -24,7 +24,7 @@ from halfspace.solver.problem import INFINITE_BOUND, Problem, Sense
 _KINDS = {
     "lower": re.compile(r"lower([ _](bound|limit)s?)?|lb"),
     "upper": re.compile(r"upper([ _](bound|limit)s?)?|ub"),
-    "integer": re.compile(r"integers?|int"),
+    "integer": re.compile(r"integers?|int|(variable )?type"),
     "binary": re.compile(r"binary|bin"),
 }
 _CLEAR_SENSE = re.compile(r"(max|min)(im[a-zé]*|[^a-z].*|im[a-zé]*[^a-z].*)?")
@@ -32,6 +32,8 @@ _HEADINGS = re.compile(r"subject to|such that|s\.?t\.?|constraints?|objective( f
 _NO_BOUND = ("none", "free", "unlimited", "unbounded", "no limit")
 _YES = ("yes", "y", "true", "x", "1", "ja", "oui", "si", "sí", "sim", "wahr", "vrai", "✓", "✔")
 _NO = ("no", "n", "false", "0", "-", "nein", "non", "não", "falsch", "faux", "continuous")
+_MISSING = ("NA", "nan", "NaN")  # as R and pandas write an empty cell
+_STATES_KIND = re.compile(r"(?i)\b(?:integers?|binary|whole numbers?)\b")
 _OBJECTIVE = "label the objective's row maximize or minimize"
 
 
@@ -58,24 +60,36 @@ class _Table:
         self._warnings = layout.warnings
         self._special: dict[str, Row] = {}
         self._constraints: list[Row] = []
+        self._sense_above = ""  # a heading such as Maximize, whose coefficients may follow on the next row
         for row in layout.body:
             self._sort(row)
 
     def _sort(self, row: Row) -> None:
         layout = self._layout
         label = row.text(layout.label)
-        if relation_in(row.cells.get(layout.relation)):
+        kind = next((kind for kind, pattern in _KINDS.items() if pattern.fullmatch(_word(label))), None)
+        heading, self._sense_above = self._sense_above, ""
+        if relation_in(row.cells.get(layout.relation)) and not self._is_unfinished_objective(row):
+            if kind in ("lower", "upper") or re.match("#(?! ?of )|//", label):
+                other = "bounds" if kind else "a comment"
+                self._warnings.append(f"{row.place}: {quote(label)} has a relation, so it is a constraint, not {other}")
             self._constraints.append(row)
             return
-        kind = next((kind for kind, pattern in _KINDS.items() if pattern.fullmatch(_word(label))), None)
+        for column, value in list(row.cells.items()):
+            if value in _MISSING and (kind or column >= layout.relation):
+                del row.cells[column]
         has_numbers = any(is_number(value) for column, value in row.cells.items() if column != layout.label)
         if kind is None and not has_numbers:
             self._skip(row)
             return
-        if layout.relation in row.cells:
+        if layout.relation in row.cells and not self._is_unfinished_objective(row):
             found = quote(row.text(layout.relation))
             wanted = "nothing belongs" if kind or _sense_of(label) else "one of <=, >= and = belongs"
             raise row.error(layout.relation, f"{found} stands where {wanted}{layout.shift_hint}")
+        if heading and kind is None and _sense_of(label) in (None, _sense_of(heading)):
+            del self._special["objective"]
+            label = heading
+            row.cells[layout.label] = heading
         if kind is None and is_number(label):
             raise row.error(layout.label, f"the row starts with {quote(label)} and has no relation; {_OBJECTIVE}")
         if kind is None and _sense_of(label) is None:
@@ -91,22 +105,39 @@ class _Table:
             raise row.error(layout.label, f"{quote(label)} is a second {kind} row, after {first.place}{hint}")
         if is_number(row.cells.get(layout.relation + 1)) and row.number(layout.relation + 1):
             raise row.error(layout.relation + 1, f"the row {quote(label)} has a limit but no relation")
+        for column in row.cells if kind in ("integer", "binary") else ():
+            if column > layout.relation and row.text(column).lower() in _YES:
+                raise row.error(column, f"{quote(row.text(column))} stands under no variable; mark each in its column")
         self._special[kind] = row
+
+    def _is_unfinished_objective(self, row: Row) -> bool:
+        """As in `maximize, 3, 2, =`, where a sheet would go on with the total."""
+        is_last = row.text(self._layout.relation) == "=" and max(row.cells) == self._layout.relation
+        return is_last and bool(re.fullmatch(r"(max|min)(imi[sz]e)?", _word(row.text(self._layout.label))))
 
     def _skip(self, row: Row) -> None:
         """A row with no number is a heading or a note, unless it tries to be more."""
         column, first = next(iter(row.cells)), row.text(next(iter(row.cells)))
-        if len(row.cells) == 1 and _HEADINGS.fullmatch(_word(first)):
+        if (len(row.cells) == 1 and _HEADINGS.fullmatch(_word(first))) or self._layout.is_header(row):
             return
         for at in row.cells:
             if re.search("[<>=≤≥]", row.text(at)):
                 raise row.error(
                     at, f"{quote(row.text(at))} is not read; give each number and the relation its own cell"
                 )
-        if column == self._layout.label and (given := [at for at in row.cells if at in self._layout.variables]):
+            if _STATES_KIND.search(row.text(at)):
+                detail = (
+                    f"{quote(row.text(at))} is not read; mark each variable yes in a row labelled integer or binary"
+                )
+                raise row.error(at, detail)
+        given = [at for at in row.cells if at in self._layout.variables]
+        if given and column == self._layout.label:
             raise row.error(given[0], f"{quote(row.text(given[0]))} is not a number")
+        if len(given) > 1 or (given and first.lower() in _YES):
+            detail = "the row has words under the variables, but no label; a table has one row of names, at its top"
+            raise row.error(given[0], detail)
         if _sense_of(first) and "objective" not in self._special and _CLEAR_SENSE.fullmatch(_word(first)):
-            self._special["objective"] = row
+            self._special["objective"], self._sense_above = row, first
         else:
             self._warnings.append(f"{row.place}: {quote(first)} has no numbers and was skipped")
 
@@ -117,9 +148,13 @@ class _Table:
             raise layout.body[0].error(
                 layout.label, f"the table has no objective; {_OBJECTIVE}, and give it no relation"
             )
-        label = objective.text(layout.label)
+        label = objective.text(layout.label) or objective.text(min(objective.cells))
         sense = _sense_of(label) or "minimize"
-        if _word(label) not in ("profit", "cost") and not _CLEAR_SENSE.fullmatch(_word(label)):
+        if _word(label) in ("profit", "cost"):
+            if re.match(r"(?i)(max|min)imi[sz]e\b", layout.title) and _sense_of(layout.title) != sense:
+                detail = f"{quote(label)} means {sense}, but the title is {quote(layout.title)}; {_OBJECTIVE}"
+                raise objective.error(layout.label, detail)
+        elif not _CLEAR_SENSE.fullmatch(_word(label)):
             self._warnings.append(f"{objective.place}: {quote(label)} was taken for the objective to {sense}")
         self._check(len(layout.variables), self._limits.dimension, "variables")
         self._check(len(constraints), self._limits.dimension, "constraints")

@@ -68,6 +68,21 @@ SAME = {
         ",".join([*line.split(",")[:3], "" if index else "Total", *line.split(",")[3:]])
         for index, line in enumerate(LINES)
     ),
+    "numbered rows": "\n".join(f"{index - 1 if index else ''},{line}" for index, line in enumerate(LINES)),
+    "groups of rows": "\n".join(f"{group},{line}" for group, line in zip(" OC B  ", LINES, strict=True)),
+    "column of units": "\n".join(
+        line.replace(",", ",kg," if index else ",Unit,", 1) for index, line in enumerate(LINES)
+    ),
+    "names repeated": changed("oven", f"Name{LINES[0]}\noven"),
+    "sense on a row of its own": changed("maximize", "Maximize\nZ"),
+    "objective with an equals sign": changed("50,,", "50,=,"),
+    "words for relations": TABLE.replace("<=", "At most"),
+    "from R": changed("50,,", "50,NA,NA").replace("upper,,12,,", "upper,NA,12,NA,NA"),
+    "types": changed("integer,,yes", "Type,continuous,int"),
+    "title in brackets": "[Plan]\n" + TABLE,
+    "ruled": "".join(f"+--+--+\n|{line.replace(',', '|')}|\n" for line in LINES),
+    "aligned": "Plan 2\n\n     bread cakes  limit\nmax  30 50\nflour 8 3 <= 240\noven  1 1.5 <=50\nlower 10 0\n"
+    "upper inf 12\ninteger no yes\n",
     "money": changed("30,50", "$30.00,50 €"),
 }
 
@@ -98,6 +113,9 @@ def test_usual_layouts_mean_the_same(text):
         ("\uff14\uff12", TABLE, 42),
         ("2,5E+03", SEMICOLONS, 2500),
         ("1/4", TABLE, 0.25),
+        ("-1 1/2", TABLE, -1.5),
+        ("2½", TABLE, 2.5),
+        ("30 kr", TABLE, 30),
         (".5", TABLE, 0.5),
         ("-", TABLE, 0),
         ("", TABLE, 0),
@@ -169,6 +187,18 @@ def test_meanings(old, new, expected):
         (TABLE + "bread + cakes <= 9\n", 8, "is not read"),
         ("\n".join(",".join(line.split(",")[::-1]) for line in LINES), 3, "another order"),
         ("name,age\nAnn,30\n", 1, "no objective and no constraint"),
+        (changed("cakes", "Hours used"), 1, "may be a variable or the sum"),
+        (changed("cakes", "constant"), 1, "or a constant term"),
+        (changed("10,,,", "1,000,,"), 5, "the end of a number"),
+        (changed("limit", "limit,note").replace("240", "240,5,"), 3, "a comma inside a number"),
+        (changed("limit", "min,max").replace("<=,240", ">=,1,240"), 3, "a second limit"),
+        (changed("oven", ",cakes,bread,,\noven"), 4, "one row of names"),
+        (changed("integer", ""), 7, "no label"),
+        (changed(",yes,,", ",,,yes"), 7, "under no variable"),
+        (TABLE + "All variables are integers\n", 8, "a row labelled integer"),
+        ("Maximize revenue\n" + changed("maximize", "cost"), 3, "but the title is"),
+        (",profit,flour,oven\nbread,30,8,1\n,,<=,<=\nlimit,,240,50\n", 3, "turn the table"),
+        ("    x y\nmax 3 2\na   1 1 <= 4\nb     1 <= 2\n", 4, "fill every cell"),
         (",,\n", 1, "empty"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
@@ -178,6 +208,11 @@ def test_refusals_name_the_line_and_the_cause(text, line, words):
         table(text)
     assert words in caught.value.detail
     assert caught.value.line == line
+
+
+@pytest.mark.parametrize(("label", "other"), [("upper", "bounds"), ("# oven", "a comment")])
+def test_a_constraint_that_resembles_something_else_is_mentioned(label, other):
+    assert table(changed("oven", label)).warnings[0].endswith(f"is a constraint, not {other}")
 
 
 def test_other_formats_are_no_tables_even_when_set_with_tabs():
