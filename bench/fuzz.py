@@ -44,11 +44,16 @@ SEEDS: dict[str, list[str]] = {
         " 0 <= x,y <= 4 and integer\n x_j ∈ {0, 1} for all j\n y unrestricted in sign\n",
         "min\n 2 plant-a + a/b + x(1,2) + x1 + x3\nst\n plant-a + a/b + x(1, 2) >= 4,5 (1)\n x1/2 <= x3 <= a/b (2)\n"
         " x1, ..., x3 ∈ [-1, 4]\nBounds:\n all variables <= 9\nInteger\n x1\nEnd\nGIN x3\nSUB x1 3\n",
+        "> Find the maximum of $x_{1} + x_2 + y11$\n> s.t. { (a) 1 1/2 x_1 + y11 <= Rs.4  Cutting ... (1)\n"
+        "> x_2 <= 3 <- oak }\n"
+        "> x_i ∈ {0, 1, ..., 4}, i = 1,...,n\n> yij = 0/1, i = 1,2; j = 1,2\n> where x_2 = # of chairs\n",
         "\\begin{align}\n\\max \\quad & 3x_{1} + \\frac{1}{2} y \\\\\n\\text{s.t.} & x_{1} + y \\leq 4\n\\end{align}\n",
     ],
     "table": [
         "Plan\n,bread,cakes,,limit\nmaximize,30,50,,\nflour,8,3,<=,240\noven,1,1.5,≥,5\nlower,10,,,\ninteger,,yes,,\n",
         'sep=;\n;"a;b";c;;\ncost;1,5;20%;;\nrow;1.000,5;-;=;4 €\nupper;inf;3;;\n',
+        "     x y\nmax  3 2\nc  1 ½ <= 4\nupper 1 inf\n",
+        ",,Unit,x,y,,\n1,Maximize\n2,Z,kg,3,2,=,\n3,c,h,1 1/2,1,at most,4\n4,type,,int,NA,,\n",
         "\tx\ty\nmin\t1\t2\nneed\t1\t\t>= 4\n",
     ],
     "lp_solve": [

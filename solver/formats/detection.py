@@ -7,7 +7,7 @@ from halfspace.solver.errors import ModelError
 from halfspace.solver.formats.hints import quote
 from halfspace.solver.formats.sheets import is_table
 from halfspace.solver.formats.text import line_at
-from halfspace.solver.formats.typed import has_objective
+from halfspace.solver.formats.typed import is_algebra
 
 Format = Literal["json", "mps", "lp"]
 
@@ -31,14 +31,14 @@ def detect(text: bytes) -> Format | Literal["table"]:
     preamble = _PREAMBLE.match(text)
     start = preamble.end() if preamble else 0
     head = text[start : start + 2000]
-    if _JSON.match(head) and not (_BRACKETED_TITLE.match(head) and has_objective(text)):
+    if _JSON.match(head) and not (_BRACKETED_TITLE.match(head) and is_algebra(text)):
         return "json"
     if _MPS.match(head) and _MPS_BODY.search(head):
         return "mps"
     is_tabular = _TABLE.match(head) and not _ENDS_IN_SEMICOLON.search(head)
     if is_tabular and _ROW_OF_COSTS.search(head):
         return "table"
-    if not _MPS_BELOW.search(head) and (has_objective(head) or has_objective(text)):
+    if not _MPS_BELOW.search(head) and (is_algebra(head) or is_algebra(text)):
         return "lp"
     if _MPS.match(head) and not _TABLE.match(head):
         return "mps"

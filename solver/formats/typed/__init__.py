@@ -2,12 +2,12 @@
 
 Text that has one reading is read, and text that has two is refused or warned of with both. The way of a text is
 
-    cleaning -> layout -> words -> tokens -> clauses (expressions) -> model -> review
+    pasting -> cleaning -> layout -> words -> tokens -> clauses (expressions) -> model -> review
 
 `routing` first gives the compiled CPLEX-LP reader whatever means the same to it.
 """
 
+from halfspace.solver.formats.typed.pasting import is_algebra
 from halfspace.solver.formats.typed.routing import read_algebra
-from halfspace.solver.formats.typed.style import has_objective
 
-__all__ = ["has_objective", "read_algebra"]
+__all__ = ["is_algebra", "read_algebra"]

@@ -35,10 +35,17 @@ _PHRASES = [
             rf"(?:{_IN}|(?<![<>])=\s*+)\{{\s*+0\s*+,\s*+1\s*+\}}{_SET_ENDS}|(?:(?<![<>])=|\bis|\bare)\s*+0 or 1\b",
             " binary ",
         ),
+        (r"(?<![<>])=\s*+(?:\(\s*+0\s*+,\s*+1\s*+\)|0[/-]1|1 or 0)(?=[\s.]*+$)", " binary "),
+        (r"(?<![<>])=\s*+(?=(?:integers?|int|binary|free|unrestricted)[\s.]*+$)", " "),
+        (r"(?<![<>])=\s*+0,\s*+1,\s*+2,(?:\s*+3,)?\s*+(?:\.\.\.|…)\s*+$", " integer nonnegative "),
         (rf"{_IN}(?:[Z\u2124]{_PLUS}|[N\u2115](?:_?0|₀)?{_SET_ENDS})", " integer nonnegative "),
         (rf"{_IN}[Z\u2124]{_SET_ENDS}", " integer _signed_ "),
         (rf"{_IN}[R\u211d]{_PLUS}", " nonnegative "),
         (rf"{_IN}[R\u211d]{_SET_ENDS}", " _signed_ "),
+        (rf"{_IN}\[([^][,\n]{{1,40}}+),\s*+\+?inf\s*+[)[]", r" _signed_ >= \1"),
+        (rf"{_IN}\(\s*+-inf\s*+,\s*+\+?inf\s*+\)", " _signed_ "),
+        (rf"{_IN}\(\s*+-inf\s*+,([^][,\n]{{1,40}}+)\]", r" _signed_ <= \1"),
+        (r"(?i)\b(?:is\s++|must\s++be\s++)?between\s++(-?[\d.]++)\s++and\s++(?=-?[\d.])", r">= \1, <= "),
         (rf"{_IN}\[([^][,\n]{{1,40}}+),([^][,\n]{{1,40}}+)\]", r" _signed_ >= \1, <= \2"),
         (r"(?i)@(gin|bin|free)\s*+\(\s*+(\w++)\s*+\)", r"\1 \2"),
         (r"(?i)@bnd\s*+\(([^(),]*+),([^(),]*+),([^(),]*+)\)", r"\2 _signed_ >= \1, <= \3"),
@@ -46,15 +53,14 @@ _PHRASES = [
         (r"(?i)\bnon[- ]?(negative|positive)\b", r"non\1"),
         (r"(?i)\bwhole\s++numbers?\b", "integer"),
         (r"(?i)\b(?<=free|cted)\s++in\s++sign\b", ""),
-        (r"(?i)\s\((integers?|binary|free|unrestricted)\)", r" \1"),
+        (r"(?i)\s\(((?:(?:integers?|binary|free|unrestricted|nonnegative)(?:, *+| and )?){1,2}+)\)", r" \1"),
         (r"(?i)\ball\s++(?:the\s++)?(?:decision\s++)?(?:variables|vars)\b|^\s*+all(?=\s++(?:>|int|non|bin))", "_all_"),
         (r"(?i)\b(?:is\s++)?at\s++most\b", "<="),
         (r"(?i)\b(?:is\s++)?at\s++least\b", ">="),
     )
 ]
-_HAS_PHRASE = re.compile(r"(?i)[∈@{]|\b(?:in|or|non\w*+|whole|all|at)\b|(?<!\S)\([a-z]")
-_FOR_ALL = re.compile(r"(?i)(?:\bfor\s++(?:all|each|every)\s|∀)\s*+[ijk](?:\s*+,\s*+[ijk])*+[\s.]*+$")
-_SIGN_FOR_SOME = re.compile(r"(?i)(>=\s*+0)[\s,(]++(?:for\s++)?[ijk]\s*+=[\s\d,.…nm]*+\)?[\s.]*+$")
+_HAS_PHRASE = re.compile(r"(?i)[∈@{]|\b(?:in|or|non\w*+|whole|all|at|between)\b|(?<!\S)\([a-z]|(?<![<>])=\s*+[(0ibfu]")
+_RUN = re.compile(rf"{_IN}\{{([-\d\s,.…]{{1,200}}+)\}}")
 _FILLERS = frozenset(["is", "are", "be", "must", "an", "all", "both", "variable", "variables", "valued"])
 
 
@@ -74,11 +80,23 @@ class Clause:
 
 def plain_phrases(text: str) -> str:
     """Put one word for each of the ways to say what kind a variable is."""
-    text = _SIGN_FOR_SOME.sub(r"\1", _FOR_ALL.sub("", text))
     if _HAS_PHRASE.search(text):
         for pattern, plain in _PHRASES:
             text = pattern.sub(plain, text)
+        text = _RUN.sub(_as_limits, text)
     return text
+
+
+def _as_limits(run: re.Match[str]) -> str:
+    """Restate `in {1, 2, 3}`, `in {0, ..., 9}` or `in {0, 1, 2, ...}`. A set with gaps is left to be refused."""
+    start, dots, end = re.sub(r"\.{2,}+", "…", run[1]).partition("…")
+    first, last = (re.findall(r"-?[\d.]++", part) for part in (start, end))
+    if not first or "." in "".join(first + last) or len(last) > 1:
+        return run[0]
+    if list(map(int, first)) != list(range(int(first[0]), int(first[0]) + len(first))):
+        return run[0]
+    upper = (last or ["inf"])[0] if dots else first[-1]
+    return f" integer _signed_ >= {first[0]}" + f", <= {upper}" * (upper != "inf")
 
 
 def is_list(tokens: list[Token]) -> bool:
@@ -232,7 +250,7 @@ def _check(clause: Clause) -> None:
     for (first, second), middle in zip(pairwise(comparisons), sides[1:], strict=False):
         is_range = len(sides) == 3 and not any(map(_has_variable, (sides[0], sides[2])))
         starts_with_number = next((token.kind for token in middle if token.kind not in "+-"), "") == "number"
-        if not is_range and (starts_with_number or middle[0].line != middle[-1].line):
+        if not is_range and (starts_with_number or first.line != middle[-1].line):
             if reason := why_no_algebra(middle):
                 raise ModelError(reason, line=middle[0].line)
             text = " ".join(token.text for token in middle[:8])

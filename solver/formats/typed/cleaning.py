@@ -1,11 +1,13 @@
 """Take out what is not the model: comments, markup, bullets and the numbers of a list. Every line keeps its number."""
 
 import re
+from collections import Counter
 from itertools import pairwise
 
 from halfspace.solver.errors import ModelError
+from halfspace.solver.formats.typed.indices import STARTS_RANGE
 from halfspace.solver.formats.typed.notes import two_readings
-from halfspace.solver.formats.typed.style import Style
+from halfspace.solver.formats.typed.style import OBJECTIVE_LEAD, SENSE, Style
 
 COMPARISON = re.compile(r"[<>=]")
 
@@ -41,6 +43,19 @@ _LATEX = [
 ]
 _BOLD = re.compile(r"(?m)^([ \t*-]{0,20}?)\*\*([A-Za-z][^*\n]*+)\*\*")
 _ORNAMENT = re.compile(r"(?m)^[ \t]*+(?:[-=_*~]{3,}+[ \t]*+$|```\w*+|[•◦▪●‣·]|-(?=[ \t][A-Za-z][\w ]*+:))")
+_BRACE = re.compile(r"(?im)[⎧⎨⎩⎪]|^([ \t]*+(?:s\.?t\.?|subject to)?[ \t:]*+)\{(?=[^{}\n<>=]*+[<>=])")
+_LAST_BRACE = re.compile(r"(?m)^([^{}\n]*+)\}[ \t.]*+$")
+_NUMBER_AT_END = re.compile(r"(?m)(?:(?<![.…])[.…]{2,}+|…|(?<!-)-{3,}+|->)[ \t]*+\(\w{1,4}\)[ \t]*+$")
+_ARROW_NOTE = re.compile(r"(?m)([<>]=?[^<>=←\n]*[\w)])[ \t]++(?:←|<-|->)[ \t]++[^\W\d]{3}[\w ,.'/-]*+$")
+_ASSIGNMENT = re.compile(r":=(?![<>])")
+_CURRENCY = re.compile(r"(?<![\w.])(?:Rs(?:\.[ ]?|[ ])|(?:R|US|A|C)\$[ ]?)(?=\d)")
+_NEXT_INDEX = re.compile(rf";(?=[ \t]*+{STARTS_RANGE.pattern})")
+_COUNT_SIGN = re.compile(r"(?<==)[ \t]*+#(?=[ \t]*+of\b)")
+_LETTERING = re.compile(
+    r"(?m)^[ \t]*+(?:\(([A-Za-z]\w*+)\)|(?!(?i:st|max|min)\.)([A-Za-z]{1,3}\d*+)\.)(?=[ \t]++-?[\w(])"
+)
+_DASHED_SENSE = re.compile(rf"(?im)^[ \t]*+-[ ](?={OBJECTIVE_LEAD}{SENSE}\b)")
+_DASHED_SIGNS = re.compile(r"\s*+- \w++(?:, *+\w++)++ *+>= *+0")
 _NUMBERING = re.compile(r"[ \t]*+(?:\((\d{1,4})\)(?=[ \t]++[^\s*/<>=])|(\d{1,4})\.(?=[ \t]++[^\s*/<>=]))")
 _BRACKET_LABEL = re.compile(r"(?m)^[ \t]*+(?:\d++\)|([A-Za-z]\w*+)\)(?=[ \t]++[^\s*/<>=+])|\[(\w++)\](?=[ \t]++[\w@]))")
 
@@ -60,16 +75,27 @@ def cleaned(text: str, style: Style) -> str:
     if style.signed:
         return text
     text = _ORNAMENT.sub("", _BOLD.sub(r"\2", text))
+    if style.typed:
+        text = _without_pointers(_COUNT_SIGN.sub(" number ", text))
     if style.typed or style.lp_solve or not _MARK_IN_NAME.search(text):
         text = _PERCENT.sub(_percent_or_comment, _MARKED_COMMENT.sub("", text))
     if style.lp_solve:
         return text
+    if style.typed:
+        text = _NEXT_INDEX.sub(",", _CURRENCY.sub("", _ASSIGNMENT.sub("=", text)))
     lines = text.split("\n")
     _drop_bullets(lines, style.typed)
     if not style.typed:
         return "\n".join(lines)
     _drop_numbering(lines)
+    _label_lettered(lines)
     return _BRACKET_LABEL.sub(_label, "\n".join(lines))
+
+
+def _without_pointers(text: str) -> str:
+    """Remove the brace round the rows, and what leads from a row to its number or to a note."""
+    text, braces = _BRACE.subn(r"\1", text)
+    return _ARROW_NOTE.sub(r"\1", _NUMBER_AT_END.sub("", _LAST_BRACE.sub(r"\1", text) if braces else text))
 
 
 def _from_latex(text: str) -> str:
@@ -110,7 +136,15 @@ def _drop_bullets(lines: list[str], is_typed: bool) -> None:
     """A star or a dash before every row is a bullet. A dash is also a minus, and a star also opens a comment."""
     rows = [index for index, line in enumerate(lines) if re.search("[<>]", line)]
     dashed = [index for index in rows if lines[index].lstrip().startswith("- ") and ":" not in lines[index]]
-    if is_typed and len(dashed) == len(rows) > 1:
+    if (
+        is_typed
+        and len(dashed) == len(rows)
+        and any(_DASHED_SENSE.match(line) or _DASHED_SIGNS.match(line) for line in lines)
+    ):
+        for index, line in enumerate(lines):
+            if COMPARISON.search(line) or _DASHED_SENSE.match(line):
+                lines[index] = line.lstrip().removeprefix("- ")
+    elif is_typed and len(dashed) == len(rows) > 1:
         cure = "leave out the bullets, or write each minus next to its term, as in -x"
         raise two_readings(dashed[0] + 1, "- ", "a bullet", "a minus", cure)
     starred = [index for index, line in enumerate(lines) if line.lstrip().startswith("*")]
@@ -136,3 +170,13 @@ def _drop_numbering(lines: list[str]) -> None:
         index, match = rows[-1]
         cure = "number the rows from 1 without a gap, or write the coefficient as a plain number"
         raise two_readings(index + 1, match[0].strip(), "the number of a row", "a coefficient", cure)
+
+
+def _label_lettered(lines: list[str]) -> None:
+    """`(a) x + y <= 4` has a label, unless a is a variable too."""
+    algebra = " ".join(line for line in lines if re.search(rf"(?i)[+<>=]|^\s*+{SENSE}\b", line))
+    uses = Counter(re.findall(r"[^\W\d]\w*+", algebra))
+    for index, line in enumerate(lines):
+        match = _LETTERING.match(line)
+        if match and uses[match[1] or match[2]] == 1 and re.search(r"[<>]|=[-\d\s.]++$", line):
+            lines[index] = _label(match) + line[match.end() :]

@@ -13,6 +13,7 @@ from decimal import Context, Decimal
 
 from halfspace.solver.errors import LimitError, ModelError
 from halfspace.solver.formats.hints import quote
+from halfspace.solver.formats.typed.indices import OVER_AN_INDEX
 from halfspace.solver.formats.typed.notes import NOT_LINEAR, Notes
 from halfspace.solver.formats.typed.tokens import Token
 
@@ -62,7 +63,7 @@ def why_no_algebra(tokens: list[Token]) -> str:
     if words.intersection(_LOGIC):
         return "conditions and alternatives are not read; state them with a binary variable"
     if words.intersection(_INDEXED) or any(token.kind == "..." for token in tokens):
-        return "sums and rows over an index are not read; write each term and each row out"
+        return OVER_AN_INDEX
     return ""
 
 

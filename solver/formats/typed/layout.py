@@ -8,6 +8,7 @@ from typing import Literal
 from halfspace.solver.errors import ModelError
 from halfspace.solver.formats.hints import quote
 from halfspace.solver.formats.typed.cleaning import COMPARISON
+from halfspace.solver.formats.typed.indices import STARTS_RANGE, Indices
 from halfspace.solver.formats.typed.notes import NOT_LINEAR, Notes, two_readings
 from halfspace.solver.formats.typed.style import OBJECTIVE_LEAD, SENSE, SUBJECT_TO
 
@@ -23,6 +24,7 @@ _HEADINGS: dict[Section, re.Pattern[str]] = {
     "constraints": re.compile(
         rf"(?i){SUBJECT_TO}(?:\s++{_CONSTRAINTS})?\s*+[:,]?|st\.?(?:\s*+:|\s++(?![+<>=]|-\s)|$)"
         rf"|(?:{_CONSTRAINTS}|where|with|and)(?:\s*+:|{_ALONE})"
+        r"|(?:[a-z][a-z-]*+[ ]){1,3}(?:constraints?|restrictions?)$"
         r"|non-?negativity(?:\s++(?:constraints?|conditions?|restrictions?))?\s*+:?\s*+$"
     ),
     "bounds": re.compile(r"(?i)bounds?(?:\s*+:|$|\s++(?![+*/<>=:,]))"),
@@ -35,6 +37,7 @@ _KIND_HEADING = re.compile(
 _UNSUPPORTED = re.compile(rf"(?i)(?:sos[12]?|pwl(?:obj)?|general\s++constraints|user\s++cuts)(?:\s*+:\s*+$|{_ALONE})")
 _OTHER_LANGUAGE = re.compile(r"(?:var|param|set)\s++\w")
 _LABEL = re.compile(r"([^:<>=+]*+):")
+_LABELLED_EQUATION = re.compile(r"(?i)(?:max|min)(?:imum)?[ ][^:=+]++:[^:=]++=[-\d\s.]++$")
 _LINDO = re.compile(r"(?i)(gin|int|inte|integer|free|sub|slb)\s++(\S++)(?:\s++([-+\d.eE]++))?\s*+$")
 _AWAITS_MORE = tuple("+-*/^(<>=:[")
 
@@ -48,6 +51,7 @@ class Statement:
     label: str = ""
     compares: bool = False
     closed: bool = False  # by a semicolon
+    indices: Indices | None = None
 
     @property
     def text(self) -> str:
@@ -180,7 +184,8 @@ class _Cutter:
             if heading := _UNSUPPORTED.match(piece):
                 raise ModelError(f"the section {quote(heading[0].strip())} is not read, {NOT_LINEAR}", line=line)
             is_first = self.section == "objective" and self.last == ":"
-            if not is_first and _OPENS_OBJECTIVE.match(piece) and not re.search("[<>]", piece):
+            is_row = re.search("[<>]", piece) or _LABELLED_EQUATION.match(piece)
+            if not is_first and _OPENS_OBJECTIVE.match(piece) and not is_row:
                 raise ModelError(f"{quote(piece)} opens a second objective, and a model has one", line=line)
         for section, pattern in _HEADINGS.items():
             if self.section == "title" and not re.match(rf"(?i){SUBJECT_TO}|constraints\W*+$", piece):
@@ -205,7 +210,7 @@ class _Cutter:
             return self.continues_objective(statement, line, piece)
         if statement.kind or _LABEL.match(piece):
             return False
-        if self.last.endswith(_AWAITS_MORE) or piece.startswith(tuple("<>=*/)")):
+        if self.last.endswith(_AWAITS_MORE) or piece.startswith(tuple("<>=*/)")) or STARTS_RANGE.match(piece):
             return True
         if statement.compares:
             return False
@@ -219,6 +224,8 @@ class _Cutter:
     def continues_objective(self, objective: Statement, line: int, piece: str) -> bool:
         if self.last.endswith(_AWAITS_MORE):
             return not re.search("[<>]", piece) or self.last != ":"
+        if re.fullmatch(r"[A-Za-z ]{3,}+", piece) and re.search(r"\+.*[^\W\d]\w*+$", self.last[-200:]):
+            return False  # perhaps a misspelt heading
         if not COMPARISON.search(piece):
             return not _LABEL.match(piece) or not re.search(r"[\d+]", self.last)
         if piece.startswith(("+", "-")) and self.last.startswith(("+", "-")) and any(objective.lines[:-1]):

@@ -7,13 +7,15 @@ from collections.abc import Iterable
 
 from halfspace.solver.errors import LimitError, ModelError
 from halfspace.solver.formats.typed.clauses import EVERY_VARIABLE
+from halfspace.solver.formats.typed.indices import OVER_AN_INDEX, Indices
 from halfspace.solver.formats.typed.tokens import Token
 
 # A few letters can name every variable, so the work of a short text needs a bound.
 MOST_EXPANDED = 5_000_000
 
 _NUMBERED = re.compile(r"(.*?[^\W\d_])_?[(\[{]?(\d{1,9})(?:[,_]\d++)*+[)\]}]?")
-_GENERIC = re.compile(r"(.+?)(?:_?[(\[{]?[ijkt](?:[,_]?[ijkt]){0,2}[)\]}]?)?")
+_LETTERED = re.compile(r"([^\W\d_])(?:_\w++|(?<=[a-z])[A-Z][A-Z\d]*+|[(\[].++)")
+_GENERIC = re.compile(r"(.+?)(?:_?[(\[{]?([ijkt](?:[,_]?[ijkt]){0,2})[)\]}]?)?")
 _LONGEST = 40
 
 
@@ -27,16 +29,39 @@ class Lists:
         self.used = dict.fromkeys(used)
         self.expanded = 0
         self.families: defaultdict[str, list[tuple[int, str]]] = defaultdict(list)
+        self.members: defaultdict[str, list[str]] = defaultdict(list)
         for name in self.used:
             if match := _NUMBERED.fullmatch(_plain(name)):
                 self.families[match[1]].append((int(match[2]), name))
+            if match := match or _LETTERED.fullmatch(_plain(name)):
+                self.members[match[1]].append(name)
 
-    def family(self, name: str) -> list[tuple[int, str]]:
-        """Return the numbered variables that a name such as x or x_j stands for, if it is no variable itself."""
+    def family(self, name: str) -> list[str]:
+        """Return the variables that a name such as x or x_j stands for, if it is no variable itself."""
         match = None if name in self.used else _GENERIC.fullmatch(_plain(name))
-        return self.families.get(match[1], []) if match else []
+        return self.members.get(match[1], []) if match else []
 
-    def names(self, tokens: list[Token]) -> list[str]:
+    def chosen(self, token: Token, indices: Indices) -> list[str]:
+        """Return those of a family whose numbers the indices take. With two indices, x12 has the numbers 1 and 2."""
+        generic, family = _GENERIC.fullmatch(_plain(token.text)), self.family(token.text)
+        self.expanded += len(family)
+        letters = re.findall("[ijkt]", generic[2] or "") if generic and family else []
+        if not indices or not letters:
+            return family or [token.text]
+        assert generic
+        chosen = []
+        for name in family:
+            index = _plain(name)[len(generic[1]) :]
+            numbers = re.findall(r"\d++", index)
+            numbers = list(numbers[0]) if len(numbers) == 1 < len(letters) else numbers
+            if len(numbers) != len(letters) or any(map(str.isalpha, index)):
+                raise ModelError(OVER_AN_INDEX, line=token.line)
+            pairs = zip(letters, map(int, numbers), strict=True)
+            if all(number in indices[letter] for letter, number in pairs if letter in indices):
+                chosen.append(name)
+        return chosen
+
+    def names(self, tokens: list[Token], indices: Indices) -> list[str]:
         tokens = [token for token in tokens if token.kind != ","]
         names: list[str] = []
         for index, token in enumerate(tokens):
@@ -47,7 +72,7 @@ class Lists:
             elif index and tokens[index - 1].kind == "..." and token.text not in self.used:
                 found = []
             else:
-                found = [name for _, name in self.family(token.text)] or [token.text]
+                found = self.chosen(token, indices)
             names += found
             self.expanded += len(found)
             if self.expanded > MOST_EXPANDED:

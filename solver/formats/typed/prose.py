@@ -7,8 +7,10 @@ from itertools import pairwise
 from halfspace.solver.errors import ModelError
 from halfspace.solver.formats.hints import quote
 from halfspace.solver.formats.typed.clauses import KINDS, plain_phrases
+from halfspace.solver.formats.typed.indices import take_indices
 from halfspace.solver.formats.typed.layout import Statement, lay_out
 from halfspace.solver.formats.typed.notes import Notes, two_readings
+from halfspace.solver.formats.typed.remarks import REMARK, changes_number, is_definition, is_description, is_remark
 from halfspace.solver.formats.typed.style import SENSE, Style
 from halfspace.solver.formats.typed.words import Words, parts_of
 
@@ -16,6 +18,7 @@ _NOTE = re.compile(r"(?<=[\w%.)\]])[ \t]++[(\[]([^][()<>=+*\n]++)[)\]](?=[\s.,]*
 _ROW_NUMBER = re.compile(r"(\d{1,3}\.)?(\d{1,3})|(\d{1,3})([a-h])")
 _ARITHMETIC = re.compile(r"^[\d.]++\s*+(?:[-/]|\w\d*+$)|[-/]\s*+[\d.]++$")
 _DECLARES = re.compile(r"(?i)\b(?:int|integers?|binary|whole|free|unrestricted)\b|∈")
+_YES_OR_NO = re.compile(r"(?i)=\s*+[01],?\s++if\b")
 _OBJECTIVE_LABEL = re.compile(r"[^:=+]*+:")
 _OBJECTIVE_NAME = re.compile(r"\s*+((?:[^\W\d][\w']*+[\s,]++)*+)([^\W\d]\w*+)?\s*+(?:\([^()+=]*+\)\s*+)?=(?![<>=])")
 _NAME_AT_END = re.compile(r"(?<![<>=])=\s*+([^\W\d]\w*+)[\s.]*+$")
@@ -35,8 +38,11 @@ def algebra_of(text: str, style: Style, notes: Notes) -> Algebra:
     layout = lay_out(text, style.lp_solve, notes)
     objective, statements = layout.objective, layout.statements
     assert objective
+    statements = [statement for statement in statements if not is_definition(statement.text)]
     for statement in statements:
         _prepare(statement)
+    if style.typed and not style.lp_solve:
+        _drop_remarks(objective, statements, notes)
     rows = " ".join(_NOTE.sub("", statement.text) if statement.compares else statement.text for statement in statements)
     in_rows = set(parts_of(rows))
     name = _take_name(objective, in_rows)
@@ -46,6 +52,8 @@ def algebra_of(text: str, style: Style, notes: Notes) -> Algebra:
     numbered = _count_up([number for _, note in noted if (number := _ROW_NUMBER.fullmatch(note[1].strip()))])
     for statement, note in noted:
         if _is_note(statement, note, variables, numbered):
+            if changes_number(note[1].split()):
+                notes.warn(statement.line, "{} is read as a note, and changes no number", note[1])
             statement.lines = [note.string[: note.start()]]
             statement.label = statement.label or ("" if note[1][0].isdigit() else note[1].strip())
     words = Words(_in_place([objective, *statements]), style)
@@ -54,12 +62,25 @@ def algebra_of(text: str, style: Style, notes: Notes) -> Algebra:
 
 
 def _prepare(statement: Statement) -> None:
-    text = plain_phrases(statement.text)
+    text, statement.indices = take_indices(statement.text)
+    text = plain_phrases(text)
     if statement.label and text.split() and all(word.lower() in KINDS for word in text.strip(" .").split()):
         statement.label, text = "", f"{statement.label} {text}"  # as in `x, y: integer`
     elif _DECLARES.fullmatch(statement.label) and not statement.compares:
         statement.label, text = "", f"{statement.label} {text}"
     statement.lines = [text]
+
+
+def _drop_remarks(objective: Statement, statements: list[Statement], notes: Notes) -> None:
+    found = [(statement, REMARK.search(statement.text)) for statement in statements]
+    algebra = (statement.text[: remark.start("gap") if remark else None] for statement, remark in found)
+    variables = set(parts_of(" ".join([objective.text.rpartition("=")[2], *algebra])))
+    are_usual = any(remark and is_remark(remark, variables, False) for _, remark in found)
+    for statement, remark in found:
+        if remark and is_remark(remark, variables, are_usual):
+            words = remark["words"] + (remark["number"] or "")
+            notes.warn(statement.line, "{} after the limit is read as a note, and changes nothing", words)
+            statement.lines, statement.label = [remark.string[: remark.start("gap")]], statement.label or words
 
 
 def _in_place(statements: list[Statement]) -> str:
@@ -85,10 +106,15 @@ def _take_name(objective: Statement, in_rows: set[str]) -> str:
         name, text = naming[2] or "".join(naming[1].split()[-1:]), after(naming)
     elif naming := _NAME_AT_END.search(text):
         name, text = naming[1], text[: naming.start()]
+    described: list[str] = []  # on the line where the terms begin
     for _ in range(20):
         if not (word := _DESCRIPTION.match(text)) or word[1] in in_rows or word[1].lower() == "sum":
             break
+        described = [] if "\n" in word[0].lstrip() else [*described, word[1]]
         text = after(word)
+    if not is_description(described, text):
+        words, cure = " ".join(described), "put a colon after a description, and leave out what is not linear"
+        raise two_readings(objective.line, words, "a description", "a factor or a function of what follows", cure)
     objective.lines = [text]
     return name
 
@@ -96,7 +122,8 @@ def _take_name(objective: Statement, in_rows: set[str]) -> str:
 def _is_statement(title: Statement, variables: set[str], notes: Notes) -> bool:
     """A line above the objective is part of the model if it holds nothing but the model's variables and their kinds."""
     text = title.text
-    body = plain_phrases(text.rpartition(":")[2])
+    body, title.indices = take_indices(text.rpartition(":")[2])
+    body = plain_phrases(body)
     names = set(parts_of(body))
     others = {name for name in names - variables if name.lower() not in {*KINDS, "and", "are", "is", "_all_"}}
     if re.match(rf"(?i){SENSE}\b", text) and names & variables and len(others) <= 1:
@@ -108,7 +135,7 @@ def _is_statement(title: Statement, variables: set[str], notes: Notes) -> bool:
     if names & variables and re.search("[<>]", text):
         one, other = "part of the title", "a row"
         raise two_readings(title.line, text, one, other, "put # before it, or move it under Subject To")
-    if names & variables and _DECLARES.search(text):
+    if variables.intersection(parts_of(text)) and (_DECLARES.search(text) or _YES_OR_NO.search(text)):
         notes.warn(title.line, "{} is read as a title, and declares nothing; say `x, y integer` below the rows", text)
     return False
 

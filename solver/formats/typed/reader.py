@@ -1,6 +1,5 @@
 """The meaning of typed statements: which are rows, which are bounds, and which words are no variables at all."""
 
-import re
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from itertools import pairwise
@@ -11,19 +10,17 @@ from halfspace.solver.formats.hints import did_you_mean, quote
 from halfspace.solver.formats.limits import Limits
 from halfspace.solver.formats.typed.clauses import EVERY_VARIABLE, Clause, clauses_of, is_list
 from halfspace.solver.formats.typed.expressions import ARITHMETIC, ONE, Linear, linear
+from halfspace.solver.formats.typed.indices import OVER_AN_INDEX
 from halfspace.solver.formats.typed.lists import Lists
 from halfspace.solver.formats.typed.model import Model, Sides, Variable
 from halfspace.solver.formats.typed.notes import Notes, two_readings
 from halfspace.solver.formats.typed.prose import Algebra, algebra_of
+from halfspace.solver.formats.typed.remarks import UNIT
 from halfspace.solver.formats.typed.style import Style
 from halfspace.solver.formats.typed.tokens import COMPARISONS, Lexer, Token
 from halfspace.solver.problem import INFINITE_BOUND, Problem
 
 _REVERSED = {"<": ">", "=": "=", ">": "<"}
-_UNIT = re.compile(
-    r"(?i)(?:hour|hr|minute|min|day|week|month|unit|piece|item|kg|kilo|gram|mg|ton|tonne|lb|pound|ounce|oz|lit(?:re|er)"
-    r"|ml|gallon|acre|hectare|ha|met(?:re|er)|km|mile|dollar|euro|usd|eur|gbp|calorie|kcal|[kmg]wh?|worker|people)s?"
-)
 
 
 @dataclass
@@ -133,7 +130,7 @@ class _Reader:
                 if self.style.lp_solve:
                     detail = "{} is read as a variable, not as a unit or a constant, though no left side has it"
                     self.notes.warn(token.line, detail, token.text)
-                elif index and tokens[index - 1].kind == "number" and _UNIT.fullmatch(token.text):
+                elif index and tokens[index - 1].kind == "number" and UNIT.fullmatch(token.text):
                     value.constant += value.terms.pop(token.text)
                     self.notes.warn(
                         token.line, "{} is read as a unit, not as a variable, and not converted", token.text
@@ -155,6 +152,8 @@ class _Reader:
             if not is_list(tokens):
                 raise ModelError(_not_a_bound(relation), line=line)
             self.declare(relation, holders[0], is_list_of_names)
+        elif statement.indices is not None:
+            raise ModelError(OVER_AN_INDEX, line=line)
         elif self.style.lp_solve and self.apply_as_lp_solve(relation, holders):
             pass
         elif len(holders) == 1 and (len(values) == 2 or (len(values) == 3 and holders == [1])):
@@ -182,7 +181,8 @@ class _Reader:
             raise ModelError("the variables must stand between their two limits, as in 1 <= x <= 4", line=line)
         limits = _limits(relation, holder, Decimal(0))
         among_rows = clause.statement.section != "bounds"
-        for name in self.lists.names(clause.sides[holder]):
+        self.check_names(clause, clause.sides[holder], says_nothing=limits == [(">", 0.0)] and not clause.kinds)
+        for name in self.lists.names(clause.sides[holder], clause.statement.indices or {}):
             variable = self.model.variable(name, line)
             for kind in clause.kinds:
                 _give_kind(variable, kind, line, among_rows)
@@ -190,6 +190,20 @@ class _Reader:
             if among_rows and is_list_of_names and limits == [("<", 0.0)]:
                 variable.signed = True
                 self.notes.warn(line, "{} is read as at most 0, in place of the usual lower bound of 0", name)
+
+    def check_names(self, clause: Clause, tokens: list[Token], says_nothing: bool) -> None:
+        """In `x is not integer`, the word `not` must not pass for one more integer variable."""
+        is_sentence = not clause.statement.kind and any(a.kind == b.kind == "name" for a, b in pairwise(tokens))
+        for token in tokens:
+            family = self.lists.family(token.text)
+            if family and token.text in self.lists.members and not says_nothing:
+                self.notes.warn(token.line, "{} is read as {} and all that are named like it", token.text, family[0])
+            is_known = family or token.text in self.lists.used or token.text in self.model.variables
+            if is_sentence and token.kind == "name" and not is_known and token.text != EVERY_VARIABLE:
+                if token.text == "positive":
+                    raise two_readings(token.line, token.text, "at least 0", "above 0", "state the bound, as in x >= 1")
+                detail = f"{quote(token.text)} is no variable and no kind of one; write `x, y integer` or `x free`"
+                raise ModelError(detail, line=token.line)
 
     def apply_as_lp_solve(self, relation: Relation, holders: list[int]) -> bool:
         """One variable without a label is a bound. `label: >= 2` adds a side to that row."""

@@ -21,6 +21,11 @@ SHORTEST_MISSPELT = 4
 
 _LOOKALIKES = str.maketrans("авекмнорстухαικνορχ", "abekmhopctyxaikvopx", "_()[]{}")
 _EMPTY_HEADING = re.compile(r"(?im)^[ \t]*+(integers?|binary)[ \t:.]*+$(?=\s*+(?:end\s*+)?\Z)")
+_INTEGER_TITLE = re.compile(r"(?i)\b(?:integer|binary) (?:linear )?(?:program\w*+|model|problem)")
+_ANSWER = re.compile(r"(?im)^[ \t]*+((?:optimal )?(?:solution|answer|optimum))[ \t]*+:")
+_THOUSANDS = re.compile(r"(?<![\w.,])[1-9]\d{0,2}\.\d\d0(?![\d,]|\.\d)")
+_DECIMAL = re.compile(r"(?<![\w.])(?:0?\.\d|\d++\.(?:\d\d?|\d{4,}+)(?!\d))")
+_WITH_INDEX = re.compile(r"(.+?)[ijk]([)\]}]?)")
 _STRICT = re.compile(r"(?<![-=])[<>](?! ?=)")
 _WITH_SUFFIX = re.compile(r"(\w+?)(?:2|'|\.\d++|\([\d.]++\))")
 _PRODUCT = re.compile(r"([^\W\d_]_?[\d₀-₉]*+)\.?([^\W\d_]_?[\d₀-₉]*+)")
@@ -40,13 +45,14 @@ class Review:
         # A row with one variable ties it to nothing, so it does not count as a use.
         self.uses = np.bincount(self.columns[shared], minlength=problem.variables) + (problem.objective != 0)
 
-    def has_word_for_variable(self) -> bool:
+    def has_word_for_variable(self, style: Style) -> bool:
         """Say whether `x_j`, `all` or `free` was taken for a variable, as only the reader of typed text knows them."""
         unused = [name for name, uses in zip(self.names, self.uses, strict=True) if not uses]
         lists = Lists(name for name, uses in zip(self.names, self.uses, strict=True) if uses and unused)
         in_rows = {self.names[column] for column in np.unique(self.columns).tolist()}
         words = {name.lower() for name in unused if name not in in_rows}
-        return any(map(lists.family, unused)) or not words.isdisjoint([*KINDS, "all", "and"])
+        generic = (name for name in unused if style.typed or name not in lists.members)
+        return any(map(lists.family, generic)) or not words.isdisjoint([*KINDS, "all", "and"])
 
     def warn(self, style: Style, notes: Notes) -> None:
         doubted = set(self.warn_of_misspellings(notes))
@@ -55,6 +61,36 @@ class Review:
             self.warn_of_loose_variables(doubted, notes)
             self.warn_of_hidden_signs(notes)
             self.warn_of_integers(notes)
+            self.warn_of_indices(notes)
+            self.warn_of_clipped_objective(notes)
+            self.warn_of_habits(notes)
+
+    def warn_of_indices(self, notes: Notes) -> None:
+        for name, uses in zip(self.names, self.uses, strict=True):
+            match = _WITH_INDEX.fullmatch(unicodedata.normalize("NFKC", name[:LONGEST_NAME]))
+            if match and uses == 1 and all(match.expand(rf"\g<1>{number}\g<2>") in self.names for number in "12"):
+                self.note(notes, "{} is read as one variable, not as each of a family; write each row out", name)
+
+    def warn_of_clipped_objective(self, notes: Notes) -> None:
+        """`Minimize Z` with the row `Z = x - y` stops at 0, which is the bound of Z."""
+        problem, costs = self.problem, np.flatnonzero(self.problem.objective)
+        if len(costs) != 1 or problem.variable_lower[costs[0]]:
+            return
+        is_defined = re.search(rf"(?m)^(?:[^:\n]*+:)?[ \t]*+{re.escape(self.names[costs[0]][:200])} *+=", self.text)
+        for entry in np.flatnonzero(self.columns == costs[0])[:20].tolist():
+            row, sign = problem.matrix.indices[entry], np.sign(problem.matrix.data[entry])
+            terms, limit = sign * problem.matrix.data[problem.matrix.indices == row], problem.constraint_lower[row]
+            if limit == problem.constraint_upper[row] and is_defined and ((terms > 0).sum() > 1 or sign * limit < 0):
+                template = "{} keeps the lower bound 0, though its formula may be negative; if it may, declare it free"
+                notes.warn(self.line_at(is_defined), template, self.names[costs[0]])
+                return
+
+    def warn_of_habits(self, notes: Notes) -> None:
+        if found := _ANSWER.search(self.text):
+            notes.warn(self.line_at(found), "what follows {} is read as part of the model, not as its answer", found[1])
+        if (found := _THOUSANDS.search(self.text)) and not _DECIMAL.search(self.text):
+            template = "the point in {} is read as a decimal point, not as grouping thousands"
+            notes.warn(self.line_at(found), template, found[0])
 
     def warn_of_loose_variables(self, doubted: set[int], notes: Notes) -> None:
         problem = self.problem
@@ -74,6 +110,8 @@ class Review:
             if found := _EMPTY_HEADING.search(self.text):
                 template = "the heading {} has no names below it, so it declares nothing"
                 notes.warn(self.line_at(found), template, found[1])
+            elif found := _INTEGER_TITLE.search(self.text):
+                notes.warn(self.line_at(found), "{} declares nothing; say `x, y integer` below the rows", found[0])
         elif found := _STRICT.search(self.text):
             template = "{} is read as {}, for integers too; for x < 3 in whole numbers, write x <= 2"
             notes.warn(self.line_at(found), template, found[0], found[0] + "=")
@@ -125,6 +163,14 @@ class Review:
                     product = f"the product of {quote(factors[1])} and {quote(factors[2])}, which is not linear"
                     raise two_readings(self.line_of(name), name, "one name", product, "if it is a name, rename it")
                 self.note(notes, "{} is read as one name, not as a product, which would not be linear", name)
+            elif (
+                style.typed
+                and name[0] == "M"
+                and name[1:] in indices
+                and self.problem.variable_integer[indices[name[1:]]]
+            ):
+                other = f"a large number M times {quote(name[1:])}"
+                raise two_readings(self.line_of(name), name, "one name", other, "write the number, or rename it")
             stem = match[1] if (match := _WITH_SUFFIX.fullmatch(name)) else ""
             if uses <= 1 and style.typed and stem in indices and stem + "1" not in indices:
                 self.note(notes, "{} is read as a variable of its own, not as a form of {}", name, stem)

@@ -12,9 +12,10 @@ from halfspace.solver.formats.lp_reader import read_lp
 from halfspace.solver.formats.typed.cleaning import cleaned, is_latex, without_backslash_comments
 from halfspace.solver.formats.typed.layout import goes_on_after_end
 from halfspace.solver.formats.typed.notes import Notes
+from halfspace.solver.formats.typed.pasting import as_typed
 from halfspace.solver.formats.typed.reader import read_typed
 from halfspace.solver.formats.typed.review import MOST_VARIABLES, Review
-from halfspace.solver.formats.typed.style import Style, style_of
+from halfspace.solver.formats.typed.style import Style, has_objective, style_of
 from halfspace.solver.formats.typed.tokens import check_exponent, why_not_a_name
 from halfspace.solver.formats.typed.words import NAME, NUMBER, Words
 from halfspace.solver.problem import Problem
@@ -36,6 +37,9 @@ _SUBTRACTION = re.compile(rf"{NAME}(?:-(?:{NUMBER})?(?:{NAME})?)++")
 def read_algebra(text: bytes, relax_integrality: bool, limits: Limits) -> Problem:
     """Read CPLEX-LP, lp_solve's syntax or typed text. Only the first is relaxed here, where its lines are known."""
     style = style_of(text)
+    if (style.typed and len(text) <= LONGEST_WEIGHED) or (not has_objective(text) and len(text) <= LONGEST_TYPED):
+        text = as_typed(text)
+        style = style_of(text)
     if len(text) > LONGEST_WEIGHED and (problem := _read_long(text, style, relax_integrality, limits)):
         return problem
     source = text.decode()
@@ -105,6 +109,6 @@ def _read_if_plain(
         if name[-1] in ")]}" and not style.signed and why_not_a_name(name, words):
             return None
     problem = read_lp(text, relax_integrality, limits, style, hyphens=hyphens, doubts=False)
-    if not style.signed and problem.variables <= MOST_VARIABLES and Review(problem, plain).has_word_for_variable():
+    if not style.signed and problem.variables <= MOST_VARIABLES and Review(problem, plain).has_word_for_variable(style):
         return None
     return problem

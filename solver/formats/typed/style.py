@@ -3,10 +3,11 @@
 import re
 from dataclasses import dataclass
 
-SENSE = r"(?:max|min)(?:imi[sz]e|imum|imi[sz]ation)?"
+SENSE = r"(?:max|min)(?:imi[sz](?:e|ation|er|ar)|imum|imieren?)?"
 # What may stand before the sense on its line.
 OBJECTIVE_LEAD = r"(?:(?:the\s++)?(?:objective(?:\s++function)?|obj|goal)\b(?:\s++is(?:\s++to)?\b)?\s*+[:=-]?\s*+)?"
-SUBJECT_TO = r"(?:subject(?:ed)?\s++to|such\s++that|s\.\s?t\b\.?|s/t\b)"
+SUBJECT_TO = r"(?:subject(?:ed)?\s++to|such\s++that|s\.\s?t\b\.?|s/t\b"
+SUBJECT_TO += r"|sujei?t[oa]s?\s++a\b|sous\s++(?:les\s++)?contraintes\b|(?:s\.[ac]|u\.d\.N)\.(?![^\s:]))"
 # A text keeps one style throughout, so its start is enough.
 SAMPLE_BYTES = 2**15
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from halfspace.solver.errors import ModelError
 from halfspace.solver.formats.hints import quote
+from halfspace.solver.formats.typed.indices import OVER_AN_INDEX
 from halfspace.solver.formats.typed.notes import NOT_LINEAR, Notes, two_readings
 from halfspace.solver.formats.typed.words import CURRENCIES, FRACTIONS, NAME, NUMBER, SUPERSCRIPTS, WORD, Words, core_of
 
@@ -23,11 +24,11 @@ class Token(NamedTuple):
 
 _TOKEN = re.compile(
     rf"""(?P<space>\s++)
-    |(?P<fraction>(?:\d++[ ]?)?[{FRACTIONS}]|\d++\u2044\d++)
+    |(?P<fraction>(?:\d++[ ]?)?[{FRACTIONS}]|\d++\u2044\d++|(?<![/^])\d++[ ][1-9]\d?/[1-9]\d?(?![\d.]))
     |(?P<number>(?<=\S[ ]|.[^\d\s])[1-9]\d{{0,2}}(?:[ ]\d{{3}})++(?:[.,]\d++)?(?!\d)|{NUMBER})
     |(?P<name>{NAME})
     |(?P<power>⁻?[{SUPERSCRIPTS}]++)
-    |(?P<symbol>[<>]\ ?=|=[<>]|==?|\*\*|\.\.\.|.)""".replace("\n    ", ""),
+    |(?P<symbol>[<>]\ ?=|=[<>]|==?|\*\*|\.\.\.?|.)""".replace("\n    ", ""),
 )
 _REFUSED = re.compile(r"->|<>|[!~/]=")
 _WORD = re.compile(WORD)
@@ -38,6 +39,7 @@ _SYMBOLS = {
     "•": "*",
     "∙": "*",
     "÷": "/",
+    "..": "...",
     "…": "...",
     "⋯": "...",
     "&": ",",
@@ -165,15 +167,20 @@ def check_exponent(number: str, follower: str, line: int, words: Words, notes: N
     if not (parts := re.fullmatch(r"[\d.]++([eE])([-+]?)(\d++)", number)) or words.style.signed:
         return
     letter, sign, digits = parts.groups()
-    if sign and letter in words.variables and words.style.typed:
+    if sign and (letter in words.variables or follower == chr(ord(letter) + 1)) and words.style.typed:
         cure = "put spaces round the sign, or write the number out"
         raise two_readings(line, number, "one number", f"a term in {quote(letter)} and another", cure)
-    is_next_letter = sign and follower.isalpha() and chr(ord(letter) - 1) in words.variables
-    if is_next_letter or (not sign and letter + digits in words.variables):
+    is_unusual = words.style.typed and digits[0] != "0" and (sign == "+" or letter == "E")
+    if (sign and follower.isalpha() and (is_unusual or chr(ord(letter) - 1) in words.variables)) or (
+        not sign and letter + digits in words.variables
+    ):
         notes.warn(line, "{} is read as one number, not as a term in {}", number, letter if sign else letter + digits)
 
 
 def _fraction(found: str) -> Decimal:
+    if "/" in found:
+        whole, above, below = re.split("[ /]", found)
+        return Decimal(whole) + Decimal(above) / Decimal(below)
     whole = found[:-1].strip() if "\u2044" not in found else ""
     above, below = unicodedata.normalize("NFKC", found[-1] if "\u2044" not in found else found).split("\u2044")
     return Decimal(whole or 0) + Decimal(above) / Decimal(below)
@@ -188,6 +195,6 @@ def _symbol(found: str, line: int) -> Token:
         "|": f"an absolute value is not linear, {NOT_LINEAR}",
         "√": f"a root is not linear, {NOT_LINEAR}",
         ":": "a row with a label must start a line of its own, or follow a semicolon",
-        **dict.fromkeys("∑∀", "sums and rows over an index are not read; write each term and each row out"),
+        **dict.fromkeys("∑∀", OVER_AN_INDEX),
     }
     raise ModelError(causes.get(found, f"the character {quote(found)} is out of place"), line=line)

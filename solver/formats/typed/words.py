@@ -30,6 +30,7 @@ _NAME = re.compile(NAME)
 _PART = re.compile(rf"{NUMBER}|({NAME})")
 _NUMBER_OR_WORD = re.compile(rf"({NUMBER})|({NAME}(?![^\s+*^<>=:\\])|{WORD})")
 _SYMBOL = re.compile(r"[^\W\d]_?[\d₀-₉]*+")
+_BRACED_INDEX = re.compile(r"_\{(\w++)\}$")
 _NO_NAME = re.compile(rf"^[,;{FRACTIONS}]|[,;]$|\.\.\.|[…∈∀÷]")
 _ARITHMETIC = re.compile(rf"^[(%{CURRENCIES}|{{√/]|[.{SUPERSCRIPTS}]$|[·\u2044\u2215{SUPERSCRIPTS}]")
 
@@ -136,7 +137,8 @@ class Words:
         """The one spelling of a name that is also typeset otherwise, as x1 is with a subscript."""
         first: dict[str, str] = {}
         ordered = sorted(self.variables, key=lambda name: (not name.isascii(), name))
-        spellings = {name: first.setdefault(unicodedata.normalize("NFKC", name), name) for name in ordered}
+        keys = (_BRACED_INDEX.sub(r"_\1", unicodedata.normalize("NFKC", name)) for name in ordered)
+        spellings = {name: first.setdefault(key, name) for name, key in zip(ordered, keys, strict=True)}
         return {} if self.style.signed else {name: one for name, one in spellings.items() if name != one}
 
     def line_of(self, word: str) -> int:

@@ -5,6 +5,7 @@ import random
 import shutil
 import subprocess
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -132,6 +133,25 @@ def assert_same(text, expected):
         ("x + y <= 4\nBounds:\nx >= -2", "x + y <= 4 | Bounds | x >= -2"),
         ("x + y <= 4\nBounds\nx, y <= 2*3\n-inf <= y", "x + y <= 4 | Bounds | x <= 6 | -inf <= y <= 6"),
         ("x + y <= 4\nLazy Constraints\nx <= 1", "x + y <= 4 | x <= 1"),
+        ("1 1/2 x + y <= 2 3/4", "1.5 x + y <= 2.75"),
+        ("Rs.3x + R$ 2y <= Rs 40", "3 x + 2 y <= 40"),
+        ("x + y <= 4 Cutting and dyeing\nx <= 3 Sewing", "x + y <= 4 | x <= 3"),
+        ("x + y <= 4    limit on x\nx <= 3 - Dept 1\ny <= 2 hrs/week", "x + y <= 4 | x <= 3 | y <= 2"),
+        ("x + y <= 4 <- oak\nx <= 3 → pine\ny <= 2 : elm", "x + y <= 4 | x <= 3 | y <= 2"),
+        ("x + y <= 4 ... (1)\nx <= 3 ……(ii)", "x + y <= 4 | x <= 3"),
+        ("(i) x + y <= 4\n(ii) -x <= 3\nc. y = 1", "x + y <= 4 | - x <= 3 | y = 1"),
+        ("{ x + y <= 4\n  x <= 3 }", "x + y <= 4 | x <= 3"),
+        ("⎧ x + y <= 4\n⎩ x <= 3", "x + y <= 4 | x <= 3"),
+        ("- x + y <= 4\n- x, y >= 0", "x + y <= 4"),
+        ("Labour constraint\nx + y <= 4\nMinimum order: x = 1", "x + y <= 4 | x = 1"),
+        ("x + y <= 4\nwhere x = number of tables\ny = # of chairs", "x + y <= 4"),
+        ("x := 1", "x = 1"),
+        ("x is between 1 and 3", "x >= 1 | x <= 3"),
+        ("x ∈ [1, ∞)\ny ∈ (-∞, 3]", "| Bounds | x >= 1 | -inf <= y <= 3"),
+        ("x, y ∈ {1, 2, ..., 5}", "| Bounds | 1 <= x <= 5 | 1 <= y <= 5 | Generals | x y"),
+        ("x = 0/1\ny = (0,1)", "| Binaries | x y"),
+        ("x = integer\ny = 0, 1, 2, ...", "| Generals | x y"),
+        ("x, y (integer, non-negative)", "| Generals | x y"),
         ("x + y <= 4\nNon-negativity:\nwhere x, y >= 0", "x + y <= 4"),
     ],
 )
@@ -163,6 +183,14 @@ def test_rows(rows, meaning):
         "Subject to\n x + y <= 4\nMaximize 3x + 2y",
         "**Maximize** Z = 3x + 2y\n\n**Subject to:**\n x + y <= 4",
         "\\begin{align*}\n\\max \\quad & 3x + 2y \\\\\n\\text{s.t.} & x + \\frac{2}{2} y \\leq 4\n\\end{align*}",
+        "Find the maximum of P = 3x + 2y\nsubject to x + y <= 4",
+        "Problem 1: Maximize 3x + 2y\nsubject to x + y <= 4",
+        "Zmax = 3x + 2y\nx + y <= 4",
+        "max_{x,y} 3x + 2y\ns.t. x + y <= 4",
+        "x = # of tables\nMaximizar 3x + 2y\nsujeto a:\nx + y <= 4",
+        "\U0001d440\U0001d44e\U0001d465 3\U0001d465 + 2y\nx + \U0001d466 <= 4",
+        "> Maximize $Z = 3x + 2y$\n> subject to `x + y &lt;= 4`",
+        "- Maximize 3x + 2y\n- Subject to:\n  - x + y <= 4",
         "MODEL:\n! plan;\nMAX = 3*x + 2*y;\n[oak] x + y <= 4;\nEND",
         "/* plan */\nmax: 3x + 2y;\n\n/* rows */\nc1: x\n + y <= 4; // oak",
     ],
@@ -180,6 +208,10 @@ def test_objectives_and_titles(text):
             ("| Bounds | x1 <= 4 | x2 <= 4 | x3 <= 4", "x1 + x2 + x3 + x4"),
         ),
         (typed("x_j <= 4", "x_1 + x_2"), ("| Bounds | x_1 <= 4 | x_2 <= 4", "x_1 + x_2")),
+        (typed("xi <= 4, i = 2,...,3", "x1 + x2 + x3 + x4"), ("| Bounds | x2 <= 4 | x3 <= 4", "x1 + x2 + x3 + x4")),
+        (typed("xij binary, i = 2,3; j = 1,2", "x11 + x21 + x23"), ("| Binaries | x21", "x11 + x21 + x23")),
+        (typed("x_i integer", "x_A + x_B + y"), ("| Generals | x_A x_B", "x_A + x_B + y")),
+        (typed("x_1 <= 4", "2x_{1}"), ("x_1 <= 4", "2 x_1")),
         (typed("xij binary for all i, j", "x11 + x12"), ("| Binaries | x11 x12", "x11 + x12")),
         (typed("2(x(1,2) + x(1, 3)) <= 4", "x(1,2) + x(1,3)"), ("2 x(1,2) + 2 x(1,3) <= 4", "x(1,2) + x(1,3)")),
         (typed("2(a/b + plant-a) <= 4", "a/b + plant-a"), ("2 a/b + 2 plant-a <= 4", "a/b + plant-a")),
@@ -206,6 +238,18 @@ def test_names_and_lists(text, expected):
 )
 def test_declarations_of_other_programs(text, meaning):
     assert_same(text, plain(meaning))
+
+
+def test_a_program_s_unused_variable_stands_for_no_family():
+    text = "Maximize\n o: x1 + x2\nSubject To\n c: x1 + x2 <= 4\nBounds\n x <= 1\nEnd\n"
+    assert read(text.encode()).variable_names == ["x1", "x2", "x"]
+
+
+def test_the_manual_s_example():
+    manual = (Path(__file__).parents[3] / "docs" / "models.md").read_text()
+    text = manual.partition("### Typed algebra")[2].split("```")[1].removeprefix("text")
+    rows = "2 tables + 2 chairs <= 480 | 0.5 tables + 1.5 chairs <= 100 | - 0.2 tables + 0.8 chairs >= 0"
+    assert_same(text, plain(rows + " | Generals | tables chairs", "30 tables + 50 chairs"))
 
 
 def test_a_row_may_use_the_name_of_the_objective():
@@ -249,6 +293,17 @@ def test_a_program_s_names_stay_names(header, name):
         (typed("x + y < 4\nint x"), "line 4: '<' is read as '<=', for integers too"),
         (typed("x(2) + y <= 4"), "line 4: 'x(2)' is read as a variable of its own"),
         ("Let x be a whole number of tables\n" + typed("x + y <= 4"), "line 1: 'Let x be"),
+        ("x: tables (integer)\n" + typed("x + y <= 4"), "line 1: 'x: tables (integer)' is read as a title"),
+        ("x = 1 if it is built\n" + typed("x + y <= 4"), "line 1: 'x = 1 if it is built' is read as a title"),
+        ("Integer program\n" + typed("x + y <= 4"), "line 1: 'Integer program' declares nothing"),
+        (typed("x + y <= 4 labour hours"), "line 4: 'labour hours' after the limit is read as a note"),
+        (typed("x + y <= 4 (in thousands)"), "line 4: 'in thousands' is read as a note"),
+        (typed("x + y <= 10.000"), "line 4: the point in '10.000' is read as a decimal point"),
+        (typed("x + y <= 4\nSolution: x = 4"), "line 5: what follows 'Solution' is read as part of the model"),
+        (typed("Z = x - y\nx + y <= 4", "Z"), "line 4: 'Z' keeps the lower bound 0"),
+        (typed("x1 + x2 <= 4\nx <= 3", "x1 + x2"), "line 5: 'x' is read as 'x1' and all"),
+        (typed("x1 + x2 <= 4\nxi + x1 <= 3", "x1 + x2"), "line 5: 'xi' is read as one variable"),
+        (typed("2E+1x + y <= 4"), "line 4: '2E+1' is read as one number"),
         ("max: x; x <= 4;\nx <= 6;", "line 2: 'x' already has a tighter bound"),
         ("max: x;\nx <= 4", "line 2: the last statement has no semicolon"),
     ],
@@ -295,6 +350,17 @@ def test_members_of_a_family_are_no_misspellings(names):
         ("x-slack <= 4", "one name, or a subtraction"),
         ("x/n <= 4", "one name, or a division"),
         ("x + 3e+2y <= 4\ne + x <= 1", "one number, or a term in 'e'"),
+        ("5E+4F <= 4", "one number, or a term in 'E'"),
+        ("x - My <= 0\ny binary", "a large number M times 'y'"),
+        ("x + y <= 2 million dollars", "a sign (+ or -) is missing"),
+        ("x <= 20 percent of y", "a sign (+ or -) is missing"),
+        ("x <= 2   per y", "a sign (+ or -) is missing"),
+        ("y = 1 -> plant open", "indicator"),
+        ("(x) y <= 4", "linear"),
+        ("x is not integer", "'not' is no variable"),
+        ("x, y are positive integers", "at least 0, or above 0"),
+        ("x ∈ {0, 2, 4}", "out of place"),
+        ("x_i + y_i <= 1 for all i", "over an index"),
         ("x <= 4 or y <= 3", "binary variable"),
         ("x + y <= 4 for i = 1, 2", "over an index"),
         ("x + ... + y <= 4", "over an index"),
@@ -321,6 +387,10 @@ def test_refusals(rows, cause):
         ("max: x + y;\nx + y <= 4\ny + 2x <= 3;", 2, "semicolon"),
         ("max: x + y\nx + y <= 4;\nsos2\ns: x:1, y:2;", 3, "'sos2'"),
         ("max: x;\nx <= 4;\nsec x;", 3, "semi-continuous"),
+        *((f"max {words} x + y\nx + y <= 4\n", 1, "a description, or") for words in ("log", "twice", "price")),
+        ("min the absolute value of (x - y)\nx + y >= 4\n", 1, "a description, or"),
+        ("max 3x + 2y\nSubjet to\nx + y <= 4\n", 2, "did you mean 'Subject To'"),
+        ("max x\nst\n x + y <=\n x <= 3\n", 4, "the end of one row and the start of the next"),
         ("var x >= 2;\nminimize z: x;", 1, "AMPL"),
         ("we need x >= 2\nMinimize x\n", 1, "part of the title, or a row"),
         ("Maximize profit\nMinimize 2cost\nst\n profit + cost <= 4", 1, "second objective"),
