@@ -10,6 +10,7 @@ multipliers times the bounds that they lean on sum to more than zero. A row's ba
 from dataclasses import dataclass
 
 from halfspace.solver.arrays import Codes, Floats
+from halfspace.solver.linalg.lu import Factorization
 from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.problem import Problem
 from halfspace.solver.solution import Status
@@ -68,3 +69,5 @@ class Result:
     row_basis: Codes | None = None
     farkas: Floats | None = None
     ray: Floats | None = None
+    # The matrix that the algorithm saw, and storage for its factors that nothing needs any more.
+    spare: tuple[SparseMatrix, Factorization] | None = None

@@ -77,6 +77,8 @@ class SimplexRun:
 
     def answers(self) -> Answers:
         assert self._result is not None
+        if self._given is None:
+            self._result.spare = (self.model.matrix, self.simplex.state.factors)
         yield Answer(f"{self.simplex.method}-simplex", self._result)
 
     @cached_property

@@ -71,7 +71,8 @@ class Refinement:
         if self._simplex:
             basis.adopt(codes, self._simplex.state.factors, np.asarray(self._simplex.state.basic))
         else:
-            basis.load(codes)
+            matrix, spare = result.spare or (None, None)
+            basis.load(codes, spare if matrix is basis.matrix else None)
         for side, given in ((basis.levels, result.values), (basis.multipliers, result.duals)):
             if given is not None:
                 side.start_from(given)

@@ -30,15 +30,18 @@ class RefinedBasis:
         self._factors: Factorization | None = None
         self._basic: Indices = np.empty(0, np.int32)
 
-    def load(self, codes: Codes) -> None:
-        """Factorize this basis, mended if it is singular. One of the wrong size gives way to the logicals."""
+    def load(self, codes: Codes, spare: Factorization | None = None) -> None:
+        """Factorize this basis, mended if it is singular. One of the wrong size gives way to the logicals.
+
+        `spare` is one for this matrix that may be overwritten. A new one costs a tenth of a small solve.
+        """
         matrix = self.matrix
         self.codes = codes
         basic = (codes == BASIC).nonzero()[0].astype(np.int32)
         if len(basic) != matrix.rows:
             basic = np.arange(matrix.columns, len(codes), dtype=np.int32)
             codes[: matrix.columns], codes[matrix.columns :] = FREE, BASIC
-        factors = self._factors or Factorization(matrix)
+        factors = self._factors or spare or Factorization(matrix)
         if factors.factorize(basic):
             codes[codes == BASIC] = FREE
             codes[basic] = BASIC
