@@ -114,15 +114,14 @@ def _bounds(given: Any, variables: int) -> tuple[Floats | float, Floats | float]
         return 0.0, np.inf
     if isinstance(given, Bounds):
         given = np.column_stack([for_each(side, variables, "bounds") for side in (given.lb, given.ub)])
-    pairs = np.atleast_2d(numbers(given, "bounds"))
+    pairs = numbers(given, "bounds")
     if not pairs.size:
         pairs = np.array([[0.0, np.inf]])
-    if pairs.shape in ((1, 2), (2, 1)):
+    if pairs.shape in ((2,), (1, 2), (2, 1)):
         pairs = pairs.reshape(1, 2).repeat(variables, axis=0)
     if pairs.shape != (variables, 2):
         raise ModelError(f"bounds has the shape {pairs.shape}, and must be one pair or {variables} pairs")
-    lower, upper = np.where(np.isnan(pairs), (-np.inf, np.inf), pairs).T
-    return crossed_where_empty(lower, upper)
+    return crossed_where_empty(np.fmax(pairs[:, 0], -np.inf), np.fmin(pairs[:, 1], np.inf))
 
 
 def _warn_of_reordered_labels(c: Any, *rows: Any) -> None:

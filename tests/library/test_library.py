@@ -8,6 +8,7 @@ import sys
 import numpy as np
 import pytest
 import scipy.sparse as sp
+import scipy.sparse as sp
 
 import halfspace
 from halfspace import Basis, ModelError, NoResultError, Options, OptionsError, Problem, Start, client, solve
@@ -149,3 +150,11 @@ def test_errors_and_solutions_pickle():
         copy = pickle.loads(pickle.dumps(error))
         assert (type(copy), str(copy), vars(copy)) == (type(error), str(error), vars(error))
     assert pickle.loads(pickle.dumps(solve(BAKERY))).value("bread") == pytest.approx(20)
+
+
+@pytest.mark.parametrize("dense", [[[0, 1.5, 0], [-2, 0, 0]], np.zeros((0, 3)), np.zeros((2, 3))])
+def test_a_dense_matrix_becomes_what_scipy_makes_of_it(dense):
+    ours, theirs = halfspace.Problem([1, 1, 1], dense).matrix, sp.csc_array(np.array(dense))
+    ours.check_format(full_check=True)
+    assert (type(ours), ours.shape, ours.dtype, repr(ours)) == (type(theirs), theirs.shape, theirs.dtype, repr(theirs))
+    assert (pickle.loads(pickle.dumps(ours)).T.toarray() == theirs.T.toarray()).all()

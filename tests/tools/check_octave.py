@@ -59,6 +59,8 @@ def test_what_jsonencode_writes_is_read(octave, server):
     problems = octave(
         "result = {struct('f', [-1 -2], 'Aineq', logical([1 1; 0 1]), 'bineq', [4; 3], 'Aeq', [], 'beq', [],"
         " 'lb', [0 -Inf], 'ub', [], 'solver', 'linprog'),"
+        " struct('f', [-1 -2], 'A', struct('row', [1; 1; 2], 'column', [1; 2; 2], 'value', [1; 1; 1], 'index_base', 1),"
+        " 'b', [4; 3], 'lb', [], 'ub', [], 'intcon', 2),"
         " struct('f', -7, 'A', 1, 'b', Inf, 'lb', -Inf, 'ub', 1)}"
     )
     for problem in problems:
