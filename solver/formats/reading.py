@@ -36,7 +36,7 @@ def read(
     Format, compression and encoding are recognised from the content. `sheet` chooses among a workbook's models.
     A refusal is a `ModelError` with a `line` or a `cell`.
     """
-    data = decompress(_content(source, limits), limits)
+    data = _unpacked(_content(source, limits), limits)
     if is_workbook(data):
         problem = read_workbook(data, sheet=sheet, limits=limits)
     else:
@@ -53,6 +53,16 @@ def read(
         problem.warnings = (*warnings, *problem.warnings)
     problem.warnings += tuple(magnitude_warnings(problem))
     return relaxed(problem) if relax_integrality else problem
+
+
+def _unpacked(data: bytes, limits: Limits) -> bytes:
+    try:
+        return decompress(data, limits)
+    except ModelError as error:
+        # Packed data is full of zero bytes, and `curl -d` drops those with the line ends.
+        if isinstance(error, LimitError) or b"\0" in data or b"\n" in data:
+            raise
+        raise ModelError(f"{error.detail}; if it was sent with `curl -d`, use `--data-binary`", line=1) from None
 
 
 def _read_text(text: bytes, relax_integrality: bool, limits: Limits) -> Problem:

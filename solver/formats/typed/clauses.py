@@ -95,7 +95,7 @@ def _as_limits(run: re.Match[str]) -> str:
         return run[0]
     if list(map(int, first)) != list(range(int(first[0]), int(first[0]) + len(first))):
         return run[0]
-    upper = (last or ["inf"])[0] if dots else first[-1]
+    upper: str = (last or ["inf"])[0] if dots else first[-1]
     return f" integer _signed_ >= {first[0]}" + f", <= {upper}" * (upper != "inf")
 
 

@@ -100,7 +100,7 @@ def _without_pointers(text: str) -> str:
 
 def _from_latex(text: str) -> str:
     for pattern, plain in _LATEX:
-        text = pattern.sub(plain, text)  # type: ignore[call-overload]
+        text = pattern.sub(plain, text)
     if command := re.search(r"\\\w{0,30}", text):
         line = text.count("\n", 0, command.start()) + 1
         raise ModelError(f"the LaTeX command {command[0]} is not read; write the terms out", line=line)

@@ -1,4 +1,4 @@
-"""Undo what a page, a chat or an equation editor does to a model, and find an objective that a sentence leads up to."""
+"""Undo what a page, a terminal or an equation editor does to a model, and find an objective that a sentence leads up to."""
 
 import re
 import unicodedata
@@ -6,6 +6,7 @@ import unicodedata
 from halfspace.solver.formats.typed.style import SAMPLE_BYTES, SENSE, has_objective
 
 _STYLED_LETTER = re.compile("[\U0001d400-\U0001d7ff\u210e]")
+_COLOUR = re.compile(r"\x1b\[[0-9;]*+m")
 _ENTITIES = {"&lt;": "<", "&gt;": ">", "&le;": "<=", "&ge;": ">=", "&nbsp;": " ", "\uff1b": ";", "\uff1a": ":"}
 _QUOTED_LINE = re.compile(r"(?m)^[ \t]*+>(?!=)")
 _DOLLARS = re.compile(r"(?<![\w$\\])\$\$?(?=\S)([^$\n]*+)(?<=[^\s\\])\$\$?(?![\w$])")
@@ -22,6 +23,7 @@ _SENSE_AFTER_NAME = re.compile(r"(?im)^[ \t]*+([a-z])[ _(]?(max|min)\)?(?=[ \t]*
 def as_typed(text: bytes) -> bytes:
     """Every line keeps its number."""
     source = _STYLED_LETTER.sub(lambda match: unicodedata.normalize("NFKC", match[0]), text.decode(errors="ignore"))
+    source = _COLOUR.sub("", source)
     for entity, sign in _ENTITIES.items():
         source = source.replace(entity, sign)
     if len(_QUOTED_LINE.findall(source)) == sum(bool(line.strip()) for line in source.split("\n")):

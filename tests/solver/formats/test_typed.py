@@ -145,6 +145,7 @@ def assert_same(text, expected):
         ("- x + y <= 4\n- x, y >= 0", "x + y <= 4"),
         ("Labour constraint\nx + y <= 4\nMinimum order: x = 1", "x + y <= 4 | x = 1"),
         ("x + y <= 4\nwhere x = number of tables\ny = # of chairs", "x + y <= 4"),
+        ("\x1b[1;32mx + y <= 4\x1b[0m", "x + y <= 4"),
         ("x := 1", "x = 1"),
         ("x is between 1 and 3", "x >= 1 | x <= 3"),
         ("x ∈ [1, ∞)\ny ∈ (-∞, 3]", "| Bounds | x >= 1 | -inf <= y <= 3"),
@@ -417,6 +418,10 @@ def test_refusals_of_a_layout(text, line, cause):
 )
 def test_a_file_without_its_line_ends_is_told_the_cure(text):
     assert "--data-binary" in refusal(text.replace("\n", "")).detail
+
+
+def test_a_workbook_that_curl_cut_at_its_zero_bytes_is_told_the_cure():
+    assert "--data-binary" in refusal(b"PK\x03\x04\x14\x08!\xb5U0#").detail
 
 
 def test_limits():
