@@ -35,6 +35,8 @@ def run(
     problem: Problem, options: Options, client: "Client | None", start: Start | None = None, log: Log | None = None
 ) -> Solution:
     """Warnings go to the logger `halfspace`, since the tools have no place for them."""
+    if client is not None and not hasattr(client, "solve"):
+        raise TypeError(f"client must be a halfspace.Client(url), not {type(client).__name__}")
     start = start and _usable(start, problem, options)
     solution = (client.solve if client else solve)(problem, options, start=start, log=log)
     for warning in solution.warnings:

@@ -30,7 +30,7 @@ _EMPTY_MATRIX = vars(sp.csc_array((1, 1)))
 class Problem:
     """A linear or mixed-integer program. Treat it as read-only: its arrays are shared with the solver.
 
-    `matrix` is anything that `scipy.sparse.csc_array` takes, and repeated entries are added. A bound may be one
+    `matrix` is rows of numbers or anything that `scipy.sparse.csc_array` takes; repeats are added. A bound may be one
     number for all. Names that are left out stay None; `variable_name` and `constraint_name` then make them up.
     `warnings` holds what a reader had to say about the source, and `cells` where a workbook had each entry.
     """
@@ -141,6 +141,9 @@ def _canonical_matrix(given: Any, variables: int) -> "sp.csc_array[np.float64]":
     """Return a copy by columns, with 32-bit indices in order, no repeats and no stored zeros."""
     if given is None or (isinstance(given, list) and not given):
         given = np.zeros((0, variables))
+    elif isinstance(given, tuple) and all(_is_row(row, variables) for row in given):
+        # SciPy takes a tuple for the parts of a sparse matrix, but those never have this shape.
+        given = np.reshape(given, (len(given), variables))
     try:
         matrix = _by_columns(given)
     except (TypeError, ValueError) as error:
@@ -157,6 +160,10 @@ def _canonical_matrix(given: Any, variables: int) -> "sp.csc_array[np.float64]":
     matrix.indptr = np.ascontiguousarray(matrix.indptr, dtype=np.int32)
     matrix.indices = np.ascontiguousarray(matrix.indices, dtype=np.int32)
     return matrix
+
+
+def _is_row(given: Any, length: int) -> bool:
+    return isinstance(given, tuple | list) and len(given) == length and all(map(np.isscalar, given))
 
 
 def _by_columns(given: Any) -> "sp.csc_array[np.float64]":
@@ -238,4 +245,4 @@ def _names(given: Sequence[str] | None, length: int, field: str) -> list[str] | 
         for index, name in enumerate(given):
             if first.setdefault(name, index) != index:
                 raise ModelError(f"the name {name[:80]!r} repeats entry {first[name]}", pointer=f"/{field}/{index}")
-    return list(given)
+    return list(map(str, given)) if isinstance(given, np.ndarray) else list(given)

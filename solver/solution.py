@@ -5,6 +5,7 @@ A basis holds the codes of `solver.arrays`.
 """
 
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import TYPE_CHECKING, Literal, cast
 
 from halfspace.solver.arrays import Codes, Floats
@@ -176,10 +177,10 @@ class Solution:
         return self.problem
 
     def _variable(self, key: str | int) -> int:
-        return self._stated().variable_index(key) if isinstance(key, str) else key
+        return self._stated().variable_index(key) if isinstance(key, str) else _position(key)
 
     def _constraint(self, key: str | int) -> int:
-        return self._stated().constraint_index(key) if isinstance(key, str) else key
+        return self._stated().constraint_index(key) if isinstance(key, str) else _position(key)
 
     def _entry(self, vector: Floats | None, what: str, index: int) -> float:
         if vector is not None:
@@ -187,3 +188,9 @@ class Solution:
         if self.nodes is not None and self.values is not None:
             raise NoResultError(f"a problem with integer variables has {what} only with fixed_duals=True")
         raise NoResultError(f"this solution has no {what}. {self.message or f'Its status is {self.status}.'}")
+
+
+def _position(key: object) -> int:
+    if not isinstance(key, Integral):
+        raise TypeError(f"an entry is given by its name or its index, not by {type(key).__name__}")
+    return int(key)

@@ -153,7 +153,7 @@ def stacked(blocks: list[Any]) -> Any:
     if not any(map(sp.issparse, blocks)):
         return np.concatenate(blocks)
     # SciPy's `vstack` takes a quarter of the time of a small solve.
-    blocks = [block.tocsr() if sp.issparse(block) else sp.csr_array(block) for block in blocks]
+    blocks = [block if isinstance(block, sp.csr_array | sp.csr_matrix) else sp.csr_array(block) for block in blocks]
     starts = np.concatenate([[0], *(block.indptr[1:] - block.indptr[:-1] for block in blocks)]).cumsum()
     values = np.concatenate([block.data[: block.indptr[-1]] for block in blocks], dtype=np.float64)
     columns = np.concatenate([block.indices[: block.indptr[-1]] for block in blocks])

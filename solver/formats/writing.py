@@ -37,6 +37,8 @@ def dumps(problem: Problem, format: Format) -> bytes:
 
 def write(problem: Problem, path: str | os.PathLike[str], format: Format | None = None) -> None:
     """Write the problem to a file. The name gives the format, unless that is passed, and `.gz`, `.bz2` or `.xz`."""
+    if not isinstance(problem, Problem):
+        raise TypeError(f"write takes a Problem and then a path, not {type(problem).__name__}")
     path = Path(path)
     compress = _COMPRESSORS.get(path.suffix.lower())
     chosen: Any = format or Path(path.stem if compress else path).suffix.lower().removeprefix(".")

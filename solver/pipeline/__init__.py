@@ -28,6 +28,8 @@ def solve(
     for name, function in (("callback", callback), ("log", log)):
         if function is not None and not callable(function):
             raise TypeError(f"{name} must be a function, such as print, not {type(function).__name__}")
+    if "client" in keywords:
+        raise TypeError("solve works in this process; on a server, call client.solve with the same arguments")
     options = merged_options(options, keywords)
     problem = as_problem(problem, options, sheet)
     monitor = Monitor(options.time_limit, options.iteration_limit, callback, log)

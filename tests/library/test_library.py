@@ -110,6 +110,10 @@ def test_numpy_scalars_and_whole_floats_are_options():
         (lambda: solve(BAKERY, log=True), TypeError, "log must be a function"),
         (lambda: solve(BAKERY, start=[1, 2, 3, 4]), TypeError, "start must be a Start"),
         (lambda: solve(BAKERY, start=Start(variable_basis=["basic"] * 3 + ["low"])), ModelError, "variable_basis/3"),
+        (lambda: solve(BAKERY, client=None), TypeError, "call client.solve"),
+        (lambda: halfspace.linprog([1], client="a server"), TypeError, "must be a halfspace.Client"),
+        (lambda: solve(BAKERY).value(1.5), TypeError, "by its name or its index"),
+        (lambda: halfspace.write(solve(BAKERY), "plan.lp"), TypeError, "takes a Problem"),
         (lambda: solve("absent.lp"), FileNotFoundError, "absent.lp"),
         (lambda: Problem([1, 2], variable_names="xy"), ModelError, "not one string"),
         (lambda: Problem([1], objective_constant="1"), ModelError, "objective_constant"),
@@ -124,7 +128,7 @@ def test_a_wrong_call_says_what_is_wrong(call, error, words):
 
 def test_dense_and_sparse_matrices_give_the_same_arrays():
     dense = np.random.default_rng(0).integers(-1, 2, (5, 7)) * np.array([0, 1, 1, 0, 1, 1, 0])
-    for given in (dense, dense.tolist(), np.asfortranarray(dense)):
+    for given in (dense, dense.tolist(), tuple(map(tuple, dense)), np.asfortranarray(dense)):
         ours, theirs = Problem(np.ones(7), given).matrix, Problem(np.ones(7), sp.coo_array(dense)).matrix
         for part in ("data", "indices", "indptr"):
             np.testing.assert_array_equal(getattr(ours, part), getattr(theirs, part), strict=True)
@@ -158,3 +162,7 @@ def test_a_dense_matrix_becomes_what_scipy_makes_of_it(dense):
     ours.check_format(full_check=True)
     assert (type(ours), ours.shape, ours.dtype, repr(ours)) == (type(theirs), theirs.shape, theirs.dtype, repr(theirs))
     assert (pickle.loads(pickle.dumps(ours)).T.toarray() == theirs.T.toarray()).all()
+
+
+def test_names_from_an_array_are_plain_strings():
+    assert {type(name) for name in Problem([1, 2], variable_names=np.array(["a", "b"])).variable_names} == {str}

@@ -83,7 +83,8 @@ def _here(
     terminal: Terminal,
 ) -> Outcome:
     """As on a server, each scenario starts from the model's own answer, and one that fails stops no other."""
-    base, results = solve(problem, options, start=start), []
+    base = solve(problem, options, start=start)
+    results: list[ScenarioResult] = []
     if base.variable_basis is not None:
         options = replace(options, algorithm="auto")
     with HeldInterrupt() as interrupt:

@@ -102,7 +102,8 @@ class Refinement:
             if found.status in ("iteration_limit", "time_limit", "cancelled"):
                 return self._result(found.status)
             if found.farkas is not None and (farkas := self._follow_farkas(found.farkas)) is not None:
-                return Refined("infeasible", None, None, None, *np.split(basis.codes, [self.columns]), farkas)
+                columns, rows = basis.codes[: self.columns], basis.codes[self.columns :]
+                return Refined("infeasible", column_basis=columns, row_basis=rows, farkas=farkas)
             if found.ray is not None:
                 self._follow_ray(found.ray)
         return self._result("imprecise")
