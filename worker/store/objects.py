@@ -106,10 +106,9 @@ class Objects:
 
     def collect_garbage(self) -> None:
         """Delete the blobs that were let go, or never committed."""
-        deleted: list[str] = []
-        while self.blobs and (due := self._link.change("garbage", deleted=deleted)):
-            deleted = [path.decode() for path in due]
-            self.blobs.delete(deleted)
+        while self.blobs and (paths := [path.decode() for path in self._link.read("garbage")]):
+            self.blobs.delete(paths)
+            self._link.change("forget_blobs", paths=paths)
 
     def audit(self, interval: float = AUDIT_INTERVAL) -> None:
         """List the blobs, unless some process has within `interval` seconds, and let go of those without a record."""

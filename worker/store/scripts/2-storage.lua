@@ -44,6 +44,11 @@ local function release(place, tenant)
   end
 end
 
+-- False for a blob.
+local function first_chunk(place)
+  return call('HGET', key((parse(place))), 0)
+end
+
 local function put_chunks(name)
   for position = 3, #ARGV do call('HSET', key(name), given.staged + position - 3, ARGV[position]) end
 end
@@ -104,9 +109,13 @@ function operations.discard()
   if call('PTTL', key(name)) >= 0 then call('UNLINK', key(name)) end
 end
 
+-- It only reads, so that a store whose disk is full can still say what may go.
 function operations.garbage()
-  for _, path in ipairs(given.deleted) do call('ZREM', key('loose'), path) end
   return due(key('loose'))
+end
+
+function operations.forget_blobs()
+  call('ZREM', key('loose'), unpack(given.paths))
 end
 
 -- The folder to list, if that is due. It finds what a failover forgot, or a writer finished after its time.

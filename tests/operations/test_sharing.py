@@ -1,0 +1,82 @@
+"""Two tenants and one worker, through HTTP. Order and the store's own accounts are judged, never a clock."""
+
+import socket
+from contextlib import ExitStack
+
+import httpx
+import pytest
+
+from halfspace.app.http.connections import HEADER_TIME
+from tests.servers import PATIENCE, Server, eventually
+from tests.service.models import endless, iterating, metric, small, solve, submit, wide
+
+TENANTS = '[tenants.ada]\nkeys = ["ada"]\nshare = 3\n\n[tenants.bo]\nkeys = ["bo"]\n'
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    directory = tmp_path_factory.mktemp("sharing")
+    (directory / "tenants.toml").write_text(TENANTS)
+    with Server(directory, workers=1, tenants_file=directory / "tenants.toml") as server:
+        yield server
+
+
+@pytest.fixture(scope="module", autouse=True)
+def half_sent(server):
+    """Opened first, so that its time runs while the other tests do."""
+    with socket.create_connection(("127.0.0.1", server.settings["port"]), HEADER_TIME + PATIENCE) as connection:
+        connection.sendall(b"GET /healthz HTTP/1.1\r\nHo")
+        yield connection
+
+
+@pytest.fixture
+def tenants(server):
+    with ExitStack() as cleanup:
+        clients = [
+            cleanup.enter_context(
+                httpx.Client(base_url=server.url, headers={"Authorization": f"Bearer {key}"}, timeout=60)
+            )
+            for key in ("ada", "bo")
+        ]
+        yield clients
+        for client in clients:
+            for job in client.get("/v1/jobs?page_size=1000").json()["jobs"]:
+                client.delete(f"/v1/jobs/{job['id']}")
+
+
+def hold_the_worker(client):
+    iterating(client, job_id := submit(client, endless()))
+    return job_id
+
+
+def test_a_flood_at_high_priority_delays_another_tenant_only_by_the_running_job(server, tenants):
+    ada, bo = tenants
+    running = hold_the_worker(ada)
+    flood = {submit(ada, small(priority="high")) for _ in range(200)}
+    own = submit(bo, small(priority="low"))
+    ada.post(f"/v1/jobs/{running}/cancel")
+    assert bo.get(f"/v1/jobs/{own}?wait=60").json()["objective"] == 36
+    started = [line["job_id"] for line in server.serve.records(attempt=1) if line["job_id"] in (*flood, own)]
+    assert started[0] == own
+
+
+def test_solver_time_divides_by_shares_of_3_and_1(tenants):
+    parents = [solve(client, wide(2000))["id"] for client in tenants]
+    for client, parent in zip(tenants, parents, strict=True):
+        client.post(f"/v1/jobs/{parent}/scenarios", json={"scenarios": [{"changes": {}}] * 10_000}).raise_for_status()
+
+    def seconds():
+        return [metric(client, "halfspace_tenant_solver_seconds_total") for client in tenants]
+
+    first = seconds()
+    eventually(lambda: seconds()[1] - first[1] > 4, patience=2 * PATIENCE)
+    last = seconds()
+    for client in tenants:
+        (batch,) = client.get("/v1/batches").json()["batches"]
+        assert batch["state"] == "running"
+        client.delete(f"/v1/batches/{batch['id']}")
+    assert (last[0] - first[0]) / (last[1] - first[1]) == pytest.approx(3, rel=0.1)
+
+
+def test_a_half_sent_header_loses_its_connection(half_sent):
+    assert half_sent.recv(100) == b""
