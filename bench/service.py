@@ -27,6 +27,7 @@ from halfspace.app.http.schemas.examples import JOBS
 from halfspace.solver import Problem
 from halfspace.worker.codec import pack_problem
 from halfspace.worker.job import new_job_id
+from halfspace.worker.runner import LINGERING
 from halfspace.worker.settings import Settings
 from halfspace.worker.store import Store
 from halfspace.worker.store.admission import Order
@@ -79,6 +80,12 @@ def median(action: Callable[[], object], times: int = 300) -> float:
     return float(np.median(milliseconds(action, times)))
 
 
+def after_a_pause(action: Callable[[], object]) -> float:
+    """By then no solver process waits at the queue itself."""
+    time.sleep(1.5 * LINGERING)
+    return milliseconds(action)[0]
+
+
 def solve_many(server: Server, jobs: int) -> None:
     def share(_: int) -> None:
         with closing(Client(server)) as client:
@@ -107,20 +114,24 @@ def large_body(nonzeros: int) -> bytes:
 
 
 def overhead(folder: Path) -> Iterator[Row]:
-    """Against a bare Celery task on the same store, with two processes each."""
+    """Against a bare Celery task on the same store, with two processes each. The two take turns."""
     jobs = 1000
     with Server(folder, embedded=True) as server, closing(Client(server)) as client:
         path = server.store_url.removeprefix("unix://")
         task, command = bare_task(path), [sys.executable, "-W", "ignore", "-m", "bench.bare_task", path]
         with subprocess.Popen(command, env=environment(), stdout=subprocess.DEVNULL) as worker:
             try:
-                latency = median(lambda: task.delay().get(timeout=60))
+                pair = (lambda: task.delay().get(timeout=60), client.solve)
+                rounds = [[median(action, 100) for action in pair] for _ in range(5)]
+                rested = [[after_a_pause(action) for action in pair] for _ in range(15)]
                 (batch,) = milliseconds(lambda: run_many(task, jobs))
             finally:
                 worker.terminate()
-        yield "Median latency, ms: bare task, small LP", latency, median(client.solve), "at most 5"
+        for what, times, goal in (("Median latency", rounds, "at most 2.3"), ("The same after a pause", rested, "")):
+            bare, small = np.median(times, axis=0)
+            yield f"{what}, ms: bare task, small LP", bare, small, goal
         (ours,) = milliseconds(lambda: solve_many(server, jobs))
-        yield "Jobs a second: bare task, small LP", 1000 * jobs / batch, 1000 * jobs / ours, "at least 0.25"
+        yield "Jobs a second: bare task, small LP", 1000 * jobs / batch, 1000 * jobs / ours, "at least 0.64"
 
 
 def load(folder: Path) -> Iterator[Row]:

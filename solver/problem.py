@@ -182,8 +182,8 @@ def _by_columns(given: Any) -> "sp.csc_array[np.float64]":
         return matrix
     if isinstance(given, sp.csr_array | sp.csc_array | sp.csr_matrix | sp.csc_matrix):
         given.check_format(full_check=True)
-    if isinstance(given, sp.csr_array) and given.dtype == np.float64:
-        matrix = given.tocsc()
+    if isinstance(given, sp.csr_array | sp.csc_array | sp.coo_array) and given.dtype == np.float64:
+        matrix = given.tocsc(copy=True)
     else:
         matrix = sp.csc_array(given, dtype=np.float64, copy=True)
         matrix.check_format(full_check=True)

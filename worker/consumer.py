@@ -29,7 +29,7 @@ from halfspace.worker.errors import StoreUnavailableError
 from halfspace.worker.limits import limit_memory, processor_ticks
 from halfspace.worker.logs import logger
 from halfspace.worker.recovery import SWEEP_INTERVAL, Reaper, require_usable
-from halfspace.worker.runner import DRAINING, RECYCLE_ABOVE, SHUTTING_DOWN, Mode, Runner
+from halfspace.worker.runner import DRAINING, LINGERING, RECYCLE_ABOVE, SHUTTING_DOWN, Mode, Runner
 from halfspace.worker.settings import Settings
 from halfspace.worker.store import Store
 from halfspace.worker.store.link import QUEUE, TASK
@@ -150,7 +150,7 @@ def run_worker(settings: Settings) -> int:
     store, celery = Store(settings), create_celery(settings)
     require_usable(store)
     keeper = Keeper(store)
-    _add_task(celery, Runner(store, keeper.mode), keeper)
+    _add_task(celery, Runner(store, keeper.mode, LINGERING), keeper)
     celery.steps["consumer"].add(_housekeeping(keeper))
     _tame_library_logs()
     signals.setup_logging.connect(lambda **_: None, weak=False)

@@ -15,6 +15,9 @@ from halfspace.worker.turn import Turn
 HEARTBEAT_INTERVAL = 0.2
 # A turn takes as many scenarios as fit in this many seconds, so that they share one claim, one blob and one commit.
 GROUP_TIME, LARGEST_GROUP = 0.15, 50
+# Small jobs come in runs. After one, a process waits so many seconds at the queue itself, which spares the next job
+# the way through the worker's main process.
+LINGERING = 0.25
 # A solver process that has grown past this many bytes is replaced after its job, which returns the memory.
 RECYCLE_ABOVE = 2**30
 WORKING, DRAINING, SHUTTING_DOWN = range(3)
@@ -34,8 +37,9 @@ class Mode:
 
 
 class Runner:
-    def __init__(self, store: Store, mode: Mode) -> None:
+    def __init__(self, store: Store, mode: Mode, lingering: float = 0.0) -> None:
         self._store = store
+        self._lingering = lingering
         self._mode = mode
         self._turn: Turn | None = None
         self._heartbeat: threading.Thread | None = None
@@ -46,14 +50,24 @@ class Runner:
             self._heartbeat = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
             self._heartbeat.start()
         try:
-            if self._mode.reached(DRAINING):
-                self._store.turns.pass_on()
-            else:
+            while not self._mode.reached(DRAINING):
                 self._take_turns(name)
+                self._turn = None
+                if not self._linger():
+                    return
+            self._store.turns.pass_on()
         except StoreUnavailableError:
             logger.warning("Work was left for the reaper: the store is not available")
         finally:
             self._turn = None
+
+    def _linger(self) -> bool:
+        """Return whether another message came."""
+        if not self._lingering or self._mode.reached(DRAINING) or peak_memory() > RECYCLE_ABOVE:
+            return False
+        with suppress(StoreUnavailableError):
+            return self._store.turns.await_message(self._lingering)
+        return False
 
     def _take_turns(self, name: str) -> None:
         scenarios, most = Scenarios(self._store), 1

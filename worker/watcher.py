@@ -79,10 +79,14 @@ class Watcher:
                 elif message["type"] == "subscribe":
                     self._wake_all()
                 elif message["type"] == "message":
-                    kind, _, job_id = message["data"].decode().partition(" ")
-                    for watch in self._watches.get(job_id, ()):
-                        if kind == "end" or watch.events:
-                            watch.noticed.set()
+                    self._wake(message["data"].decode())
+
+    def _wake(self, notices: str) -> None:
+        for notice in notices.split("\n"):
+            kind, _, job_id = notice.partition(" ")
+            for watch in self._watches.get(job_id, ()):
+                if kind == "end" or watch.events:
+                    watch.noticed.set()
 
     def _wake_all(self) -> None:
         for watches in self._watches.values():

@@ -106,7 +106,7 @@ def _edits(problems: Sequence[Bundle], unions: Unions, coefficients: bool) -> It
         yield _unequal(kind, field, *unions[kind].spread(pair, absent))
     if coefficients:
         before, after = (_matrix(problem, unions, side) for side, problem in enumerate(problems))
-        rows, columns = (before != after).nonzero()
+        rows, columns = (before - after).nonzero()
         if len(rows):
             yield _Differences("constraint", "coefficient", rows, before[rows, columns], after[rows, columns], columns)
 

@@ -9,18 +9,21 @@ from halfspace.app.http.wire import job_to_wire, named_solution_to_wire, to_json
 from halfspace.solver import LimitError
 from halfspace.solver.formats import dumps
 from halfspace.solver.formats.sheets import solution_workbook
+from halfspace.worker.bundle import Bundle
 from halfspace.worker.codec import stored_names, unpack_problem, unpack_solution
 from halfspace.worker.job import Job
 from halfspace.worker.store import Store
 
 
 def solution_document(store: Store, job: Job, vectors: bool = True) -> bytes:
-    solution = unpack_solution(store.solution(job), vectors=vectors)
     if not vectors:
-        return to_json(named_solution_to_wire([], [], solution))
-    problem = store.problem(job)
+        return to_json(named_solution_to_wire([], [], unpack_solution(store.solution(job), vectors=False)))
+    return _named_solution(store.problem(job), store.solution(job))
+
+
+def _named_solution(problem: Bundle, solution: Bundle) -> bytes:
     names = stored_names(problem, "variable"), stored_names(problem, "constraint")
-    return to_json(named_solution_to_wire(*names, solution))
+    return to_json(named_solution_to_wire(*names, unpack_solution(solution)))
 
 
 def workbook_document(store: Store, job: Job) -> bytes:
@@ -34,10 +37,10 @@ def workbook_document(store: Store, job: Job) -> bytes:
 
 def ended_job_document(store: Store, job_id: str, tenant: str) -> tuple[Job, bytes | None]:
     """The job as it is now and, if it has ended, its document with the solution filled in."""
-    job = store.job(job_id, tenant)
+    job, answer = store.job_with_answer(job_id, tenant)
     if not job.finished:
         return job, None
-    solution = solution_document(store, job) if job.status else b"null"
+    solution = _named_solution(*answer) if answer else b"null"
     return job, b"".join((to_json(job_to_wire(job)).removesuffix(b"null}"), solution, b"}"))
 
 

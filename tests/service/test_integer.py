@@ -49,6 +49,12 @@ def test_a_search_reports_as_it_goes_and_its_best_point_starts_a_revision_and_a_
         assert first_incumbent(client.get(f"/v1/jobs/{child}/log").text) <= job["objective"] + 1e-6
 
 
+@pytest.mark.parametrize(("x", "usable"), [(3, True), (5, False)])
+def test_a_start_with_gaps_is_completed_if_it_can_be(client, x, usable):
+    solution = solve(client, whole(20) | {"start": {"values": [x, None]}})["solution"]
+    assert (solution["objective"], solution["warnings"] == []) == (36, usable)
+
+
 def test_a_revision_makes_a_variable_integer_and_continuous_again(client):
     job_id = solve(client, small())["id"]
     for integer, objective in ((True, 36), (False, 38)):

@@ -59,6 +59,12 @@ class Store:
     def job(self, job_id: str, tenant: str) -> Job:
         return Job.from_reply(known(self.link.read("get", id=job_id, tenant=tenant)))
 
+    def job_with_answer(self, job_id: str, tenant: str) -> tuple[Job, tuple[Bundle, Bundle] | None]:
+        """The job and, if it has a solution, its problem and that. For a small job this is one call."""
+        record, problem, solution = known(self.link.read("get_with_answer", id=job_id, tenant=tenant))
+        job = Job.from_reply(record)
+        return job, (self.problem(job, problem), self.solution(job, solution)) if job.status else None
+
     def jobs(
         self, tenant: str, state: State | None, size: int, token: str | None, search: str | None = None
     ) -> tuple[list[Job], str | None]:
@@ -91,8 +97,8 @@ class Store:
             return base
         return RevisedBundle(base, unpack_edits(self.objects.bundle(job.places.edits), job.scenario))
 
-    def solution(self, job: Job) -> Bundle:
-        return self.objects.bundle(known(job.places.solution), job.places.span)
+    def solution(self, job: Job, first_chunk: bytes | None = None) -> Bundle:
+        return self.objects.bundle(known(job.places.solution), job.places.span, first_chunk)
 
     def cancel(self, job_id: str, tenant: str) -> Job:
         """End a queued job, or ask a running one to stop."""

@@ -13,7 +13,7 @@ from halfspace.worker.codec import History, pack_solution
 from halfspace.worker.errors import BlobStoreError, StoreFullError, StoreUnavailableError
 from halfspace.worker.job import Job, State
 from halfspace.worker.store.admission import Admission
-from halfspace.worker.store.link import UNAVAILABLE, Link, present
+from halfspace.worker.store.link import QUEUE, UNAVAILABLE, Link, present
 from halfspace.worker.store.objects import Objects, Written
 
 Verdict = Literal["continue", "cancel", "stale"]
@@ -60,6 +60,11 @@ class Turns:
         """Start on whatever is next. If that is this batch again, take up to `most` of its scenarios."""
         reply = self._link.change("claim", turn=turn, batch=batch, most=most)
         return Claim([Job.from_reply(record) for record in reply[0]], reply[1]) if reply else None
+
+    def await_message(self, seconds: float) -> bool:
+        """Take a message from Celery's queue, if one comes so soon."""
+        with self._link.reaching():
+            return self._link.redis.brpop([QUEUE], min(seconds, self._link.settings.store_timeout / 2)) is not None
 
     def pass_on(self) -> None:
         """Leave the work that a message told of to another worker."""

@@ -65,8 +65,11 @@ local function observe(name, label, seconds)
   call('HINCRBYFLOAT', key('metrics'), name .. '|' .. label .. '|sum', string.format('%.6f', seconds))
 end
 
+-- A call's notices go out together when it ends, since every API process must read each message.
+local notices = {}
+
 local function notify(kind, id)
-  call('PUBLISH', key('changes'), kind .. ' ' .. id)
+  notices[#notices + 1] = kind .. ' ' .. id
 end
 
 -- Queues and keys name a job by its id and a batch as `batch:ID`. That is called an entry.

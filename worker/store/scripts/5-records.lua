@@ -76,7 +76,7 @@ end
 
 local function emit(job, kind, data)
   call('XADD', key('events', job.id), 'MAXLEN', '~', MOST_EVENTS, '*', kind, data)
-  notify(under_way(job) and 'event' or 'end', job.id)
+  if not job.new then notify(under_way(job) and 'event' or 'end', job.id) end
 end
 
 -- Written out, because cjson would round the objective.

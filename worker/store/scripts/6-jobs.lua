@@ -14,6 +14,14 @@ function operations.get()
   return is_owner(key('job', given.id)) and call('HGETALL', key('job', given.id))
 end
 
+-- With the first chunks of its problem and its solution, which for a small job are all of them.
+function operations.get_with_answer()
+  local record = operations.get()
+  local places = record and read(key('job', given.id), {'solution', 'problem'})
+  if not places then return record and {record, false, false} end
+  return {record, first_chunk(places.problem), first_chunk(places.solution)}
+end
+
 function operations.list()
   return page(given.state and key('jobs', given.tenant, given.state) or key('jobs', given.tenant), 'job')
 end
@@ -68,7 +76,7 @@ end
 local function create(job)
   job.tenant, job.state, job.attempts, job.created_at = given.tenant, 'queued', 0, now
   write(key('job', job.id), job)
-  job.key = key('job', job.id)
+  job.key, job.new = key('job', job.id), true
   register(job)
   emit_state(job)
 end

@@ -108,7 +108,7 @@ function operations.claim()
   call('ZADD', key('turns'), whole(now + given.lease), given.turn)
   add(key('tenant', tenant), 'turns', 1)
   ring()
-  return {records, not job.batch and call('HGET', key((parse(job.problem))), 0)}
+  return {records, not job.batch and first_chunk(job.problem)}
 end
 
 local function report(job, news)

@@ -145,4 +145,6 @@ function operations.reopen_batch()
   restore_links(batch.entry, record)
 end
 
-return operations[ARGV[1]]()
+local reply = operations[ARGV[1]]()
+if #notices > 0 then call('PUBLISH', key('changes'), table.concat(notices, '\n')) end
+return reply
