@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: run test test-redis test-checked test-sdk lint bench openapi build compiler clean
+.PHONY: run test test-redis test-checked test-sdk test-tools test-packaging test-operations lint bench openapi build compiler clean
 
 run: build
 	exec $(BIN)/python -m halfspace serve $(ARGS)
@@ -29,6 +29,24 @@ build/sdk/.installed: tests/sdk/requirements.txt tests/sdk/package-lock.json
 	$(PYTHON) -m venv build/sdk
 	build/sdk/bin/python -m pip install --quiet --requirement tests/sdk/requirements.txt
 	npm ci --prefix tests/sdk --ignore-scripts --no-audit --no-fund
+	touch $@
+
+test-tools: build $(VENV)/.extra-tools
+	$(BIN)/python -m pytest tests/tools $(ARGS)
+
+test-packaging: $(VENV)/.extra-test
+	$(BIN)/python -m pytest tests/packaging $(ARGS)
+
+test-operations: build $(VENV)/.extra-test build/programs/.installed
+	PATH="$(CURDIR)/build/programs/bin:$$PATH" $(BIN)/python -m pytest tests/operations tests/console/check_proxy.py $(ARGS)
+
+# An S3 server, and a Redis that is too old. Only these two go on the path: their folders hold other programs too.
+build/programs/.installed:
+	rm -rf build/programs && mkdir -p build/programs/bin
+	micromamba create --quiet --yes --channel conda-forge --prefix $(CURDIR)/build/programs/seaweedfs seaweedfs=4.18
+	micromamba create --quiet --yes --channel conda-forge --prefix $(CURDIR)/build/programs/redis redis-server=6.2
+	ln -s ../seaweedfs/bin/weed build/programs/bin/weed
+	ln -s ../redis/bin/redis-server build/programs/bin/redis-server-6
 	touch $@
 
 lint: $(VENV)/.extra-test $(VENV)/.extra-lint
