@@ -1,5 +1,7 @@
 """Answers from the simplex methods, at once or as work that can be paused."""
 
+import math
+from collections import deque
 from functools import cached_property
 
 import numpy as np
@@ -12,16 +14,15 @@ from halfspace.solver.options import Options
 from halfspace.solver.simplex import Simplex
 from halfspace.solver.simplex.driver import WORK_BETWEEN_POLLS, Method
 
-# The work left is taken as this multiple of the work so far, plus this many iterations for each violation.
-GROWTH = 2.0
-ITERATIONS_PER_VIOLATION = 24.0
-# Or, if that is less, this multiple of the iterations that it has taken to mend each one so far.
-SLOWDOWN = 6.0
-# The primal method mends several reduced costs at a time, so each is only this much of a violation.
-REDUCED_COST_SHARE = 0.3
+# The work left is taken as this share of the work so far, plus this many iterations for each row and each violation.
+GROWTH = 0.5
+ITERATIONS_PER_ROW = 0.5
+ITERATIONS_PER_VIOLATION = 12.0
+# An iteration's price is the geometric mean of the whole run's and that of this many last turns.
+RECENT_TURNS = 3
 # A forecast is not trusted beyond this multiple of the work that it rests on. So one over it is the share of another
 # method's work that is spent on finding out whether this one is quicker.
-HORIZON: dict[Method, float] = {"auto": 5.0, "dual": 30.0, "primal": 80.0}
+HORIZON: dict[Method, float] = {"auto": 5.0, "dual": 150.0, "primal": 150.0}
 # The work of setting out, for each nonzero and each row or column, and in any case.
 SETUP_PER_NONZERO, SETUP_PER_LINE, SETUP = 10.0, 50.0, 2e5
 
@@ -51,8 +52,8 @@ class SimplexRun:
         self._setup = SETUP + SETUP_PER_NONZERO * model.matrix.nonzeros + SETUP_PER_LINE * (model.rows + model.columns)
         # The dual method is the usual choice, so it starts at once. The primal one has to earn its set-up.
         self._remaining = HORIZON[method] * self._setup if method == "primal" else 0.0
-        self._most_violations = 0.0
-        self._pivots_then = 0
+        self._most_violations = self._pivots_at_most = 0
+        self._turns: deque[tuple[float, int]] = deque(maxlen=RECENT_TURNS + 1)
 
     @cached_property
     def simplex(self) -> Simplex:
@@ -87,15 +88,25 @@ class SimplexRun:
         return self.simplex.strides(self.method)
 
     def _forecast(self, simplex: Simplex) -> float:
-        state = simplex.state
-        violations, pivots = float(state.violated_rows()), max(state.pivots - self._pivots_before, 1)
-        if simplex.method == "primal":
-            attractive = np.count_nonzero(np.asarray(state.move) * state.reduced < -state.optimality_tolerance)
-            violations += REDUCED_COST_SHARE * min(attractive, state.rows)
-        each = ITERATIONS_PER_VIOLATION
-        if violations >= self._most_violations:
-            self._most_violations, self._pivots_then = violations, pivots
-        else:
-            each = min(each, SLOWDOWN * (pivots - self._pivots_then) / (self._most_violations - violations))
+        pivots = max(simplex.state.pivots - self._pivots_before, 1)
         evidence = self.work + (self._setup if self.method == "primal" else 0.0)
-        return evidence * min(GROWTH + each * violations / pivots, HORIZON[self.method])
+        self._turns.append((self.work, pivots))
+        work_then, pivots_then = self._turns[0]
+        price = evidence / pivots
+        if pivots > pivots_then:
+            price = math.sqrt(price * (self.work - work_then) / (pivots - pivots_then))
+        return min(GROWTH * evidence + price * self._iterations_left(simplex, pivots), HORIZON[self.method] * evidence)
+
+    def _iterations_left(self, simplex: Simplex, pivots: int) -> float:
+        """Violations that have been going faster than one an iteration are expected to take that much fewer."""
+        state = simplex.state
+        violations = state.violated_rows()
+        if violations and simplex.method == "primal":
+            attractive = np.asarray(state.move) * state.reduced < -state.optimality_tolerance
+            violations += min(int(np.count_nonzero(attractive)), state.rows)
+        pace = 1.0
+        if violations >= self._most_violations:
+            self._most_violations, self._pivots_at_most = violations, pivots
+        else:
+            pace = min(pace, (pivots - self._pivots_at_most) / (self._most_violations - violations))
+        return ITERATIONS_PER_ROW * state.rows + ITERATIONS_PER_VIOLATION * pace * violations
