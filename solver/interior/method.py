@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from halfspace.solver.arrays import Floats
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior import formulation
@@ -24,6 +25,10 @@ PHASE = "interior-point"
 TOLERANCE_SHARE = 0.1
 # Duals scaled to a largest entry of one are a Farkas vector if they lean on no infinite bound by more than this.
 FARKAS_NOISE = 1e-11
+# A point scaled in the same way is a ray if it misses A x = 0 by no more than this.
+RAY_NOISE = 1e-11
+# A second start has multipliers this many times the first one's.
+SECOND_START = 1e4
 # The dense columns' formula has failed when a direction misses its equations by this multiple of what is harmless.
 LARGE_MISS = 1e3
 # A poor direction is found again at most so many times, each with more regularisation.
@@ -60,22 +65,13 @@ class InteriorPoint:
         self._stepper: Stepper | None = None
         self._best = Vectors(self._form)
         self.error = math.inf
-        self._may_fall_back = True
-
-    def estimate(self, budget: float = math.inf) -> float:
-        """Predict one iteration's work, or give up early with infinity if it would pass `budget`.
-
-        The unit is a sparse multiply-add, about a nanosecond; one inside BLAS counts for a small part of that.
-        """
-        if self.formulation is None:
-            try:
-                self.formulation = finish(self._polled(formulation.choose(self._form.matrix, budget)))
-            except _StoppedError:
-                return math.inf
-        return self.formulation.work if self.formulation and self.formulation.work <= budget else math.inf
+        self._may_fall_back = self._may_restart = True
 
     def solve(self, tolerance: float | None = None) -> Result:
-        """Iterate until the relative residuals and gap sum to less than `tolerance`. A later call goes on."""
+        """Iterate until the relative residuals and gap sum to less than `tolerance`. A later call goes on.
+
+        `unbounded` comes with a ray and no values, and holds only if the model has a feasible point.
+        """
         return finish(self.strides(tolerance))
 
     def strides(self, tolerance: float | None = None) -> Strides[Result]:
@@ -93,6 +89,8 @@ class InteriorPoint:
             return self._result(status, self._best)
         if status == "infeasible":
             return Result(status, farkas=self._form.model_duals(self._stepper.point.y))
+        if status == "unbounded":
+            return Result(status, ray=self._ray(self._stepper))
         if status == "imprecise":
             return self._result("optimal" if self.error <= acceptable else status, self._best)
         return self._result(status, self._stepper.point)
@@ -127,12 +125,12 @@ class InteriorPoint:
                 return result
 
     def _start(self) -> Strides[Stepper]:
-        chosen = self.formulation or (yield from self._polled(formulation.choose(self._form.matrix, math.inf)))
+        chosen = yield from self._polled(formulation.choose(self._form.matrix, math.inf))
         self.formulation = chosen = formulation.require_memory(chosen)
         yield Stride(0.0)
         self._poll()
         stepper = Stepper(self._form, self._system(chosen), self._correctors(chosen))
-        stepper.start(self._poll)
+        stepper.start(self._poll, 1.0)
         yield Stride(chosen.work)
         return stepper
 
@@ -161,6 +159,12 @@ class InteriorPoint:
                 return "optimal"
             if self._proves_infeasible(stepper):
                 return "infeasible"
+            if self._ray(stepper) is not None:
+                return "unbounded"
+            if self._may_restart and watch.is_cramped(residuals, min(stepper.primal_step, stepper.dual_step)):
+                self.monitor.log("Interior point starts again with larger multipliers")
+                self._may_restart, watch = False, Watch(tolerance)
+                stepper.start(self._poll, SECOND_START)
             if trouble := watch.trouble(residuals):
                 self.monitor.log(f"Interior point {trouble} with a relative error of {self.error:.1e}")
                 return "imprecise"
@@ -204,6 +208,19 @@ class InteriorPoint:
         value, violation, size = residuals.farkas_value, residuals.farkas_violation, residuals.largest_dual
         tolerance = self.options.feasibility_tolerance
         return violation <= FARKAS_NOISE * size and value > 10.0 * tolerance * size and violation < 1e-10 * value
+
+    def _ray(self, stepper: Stepper) -> Floats | None:
+        """The point as a direction, if it has run so far along a ray that nothing else shows."""
+        residuals, form = stepper.residuals, self._form
+        if not (residuals.objective < residuals.dual_objective and residuals.dual_error > residuals.primal_error):
+            return None
+        x = np.array(stepper.point.x)
+        x[: form.boxed] = 0.0
+        size, gain = np.abs(x).max(initial=0.0), -float(x @ np.asarray(form.cost))
+        if not gain > 10.0 * self.options.optimality_tolerance * size:
+            return None
+        miss = np.abs(form.matrix.times(x)).max(initial=0.0)
+        return form.model_ray(x / size) if miss <= RAY_NOISE * min(size, 10.0 * gain) else None
 
     def _result(self, status: Status, point: Vectors) -> Result:
         duals = self._form.model_duals(point.y)

@@ -21,9 +21,9 @@ cdef class Residuals:
     cdef int pairs
     cdef double[::1] row, row_scale, upper, column
     cdef readonly double mu, objective, dual_objective, primal_norm, dual_norm, primal_error, dual_error, gap, error
-    cdef readonly double complementarity, largest_dual, farkas_value, farkas_violation
+    cdef readonly double complementarity, largest_dual, farkas_value, farkas_violation, infeasibility_share
 
     cpdef measure(self, Vectors point)
     @cython.locals(dual_error=double, primal_error=double, upper_error=double, violation=double, largest=double)
-    @cython.locals(proof=double, hidden=double, scale=double, entry=Py_ssize_t)
+    @cython.locals(proof=double, hidden=double, price=double, scale=double, entry=Py_ssize_t)
     cdef void _measure(self, Vectors point) noexcept nogil

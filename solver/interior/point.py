@@ -35,7 +35,10 @@ class Vectors:
 
 
 class Residuals:
-    """`primal_error`, `dual_error` and `gap` are relative; each row and column is measured against its own terms."""
+    """`primal_error`, `dual_error` and `gap` are relative; each row and column is measured against its own terms.
+
+    `infeasibility_share` is what the duals charge for the rows' residuals, over the sum of the products.
+    """
 
     def __init__(self, form: StandardForm) -> None:
         self.form = form
@@ -86,12 +89,14 @@ class Residuals:
         primal_square = 0.0
         largest = 0.0
         hidden = 0.0
+        price = 0.0
         for row in range(self.form.rows):
             primal_square += self.row[row] * self.row[row]
             primal_error = max(primal_error, abs(self.row[row]) / self.row_scale[row])
             dual_objective += self.form.right[row] * point.y[row]
             proof += self.form.right[row] * point.y[row]
             largest = max(largest, abs(point.y[row]))
+            price += self.row[row] * point.y[row]
             hidden += abs(self.row[row] * point.y[row])
         upper_error = 0.0
         for j in range(boxed):
@@ -111,6 +116,7 @@ class Residuals:
         self.complementarity = products / (1.0 + abs(objective))
         self.gap = max(abs(objective - dual_objective), products, HIDDEN_GAP_SHARE * hidden) / (1.0 + abs(objective))
         self.error = self.primal_error + self.dual_error + self.gap
+        self.infeasibility_share = price / max(products, 1e-300)
         self.largest_dual = largest
         self.farkas_value = proof
         self.farkas_violation = violation

@@ -4,7 +4,7 @@ from halfspace.solver.linalg.lu cimport Factorization
 from halfspace.solver.linalg.matrix cimport SparseMatrix
 from halfspace.solver.linalg.vector cimport SparseVector
 
-cdef double INFINITY, SMALLEST_PIVOT, OVERSHOOT, PIVOT_AGREEMENT, POLL_EFFORT
+cdef double INFINITY, SMALLEST_PIVOT, OVERSHOOT, PIVOT_AGREEMENT, POLL_EFFORT, LONG_ROW, FEW_ENTRIES, LATEST_WEIGHT
 
 
 @cython.final
@@ -16,7 +16,8 @@ cdef class Pushes:
     cdef double[::1] lower, upper, value, multiplier
     cdef int[::1] basic
     cdef readonly double effort
-    cdef double primal_slack, dual_slack
+    cdef double primal_slack, dual_slack, usual
+    cdef public bint may_wait
     cdef SparseVector column, inverse_row, row
 
     cpdef int factorize(self) except -1 nogil
@@ -24,7 +25,8 @@ cdef class Pushes:
     @cython.locals(multiplier=double, step=double)
     cdef int _push_dual(self, int leaving) except -1 nogil
     cdef inline bint _may_lean(self, int variable, double multiplier) noexcept nogil
-    cdef void _price(self, int position) noexcept nogil
+    cdef void _price(self) noexcept nogil
+    cdef bint _is_long(self, int entries) noexcept nogil
     @cython.locals(longest=double, largest=double, rate=double, room=double, blocked=bint, reached=bint, entering=int)
     cdef int _dual_ratio_test(self, double step) noexcept nogil
     cdef int _push_primal(self, int entering) except -1 nogil

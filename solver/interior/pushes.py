@@ -23,11 +23,20 @@ SMALLEST_PIVOT = 1e-7
 OVERSHOOT = 0.3
 # A pivot is trusted if its values from the row and from the column agree to this share.
 PIVOT_AGREEMENT = 1e-6
-POLL_EFFORT = 2e7
+POLL_EFFORT = 1e7
+# A dual push may wait if its row of B^-1 is this many times longer than is usual, plus a few entries.
+LONG_ROW = 2.0
+FEW_ENTRIES = 5.0
+# The weight of the latest row in what is usual.
+LATEST_WEIGHT = 0.01
 
 
 class Pushes:
-    """`position[variable]` is its place in `basic`, or -1. The arrays given are changed in place."""
+    """`position[variable]` is its place in `basic`, or -1. The arrays given are changed in place.
+
+    While `may_wait` is set, dual pushes along long rows are passed over. In a network a push joins one tree to another
+    at a cost of its own size, so the small trees should move, and a large one only once.
+    """
 
     def __init__(
         self,
@@ -52,7 +61,8 @@ class Pushes:
         self.inverse_row = SparseVector(matrix.rows)
         self.row = SparseVector(len(value))
         self.pivots = 0
-        self.effort = 0.0
+        self.effort = self.usual = 0.0
+        self.may_wait = False
 
     def factorize(self) -> int:
         self.factorization.factorize(self.basic)
@@ -84,7 +94,10 @@ class Pushes:
         if step == 0.0:
             return 1
         position = self.position[leaving]
-        self._price(position)
+        self.factorization.inverse_row(position, self.inverse_row)
+        if self.may_wait and self._is_long(self.inverse_row.count):
+            return 1
+        self._price()
         entering = self._dual_ratio_test(step)
         if entering >= 0:
             pivot = self.row.value[entering]
@@ -107,14 +120,18 @@ class Pushes:
             self.multiplier[entering] = 0.0
         return 1
 
+    def _is_long(self, entries: int) -> bool:
+        limit = LONG_ROW * (self.usual + FEW_ENTRIES)
+        self.usual += LATEST_WEIGHT * (min(entries, limit) - self.usual)
+        return entries > limit
+
     def _may_lean(self, variable: int, multiplier: float) -> bool:
         bound: float = self.lower[variable] if multiplier > 0.0 else self.upper[variable]
         value: float = self.value[variable]
         return value == bound
 
-    def _price(self, position: int) -> None:
-        """Set `row` to the nonbasic part of a row of B^-1 [A -I]."""
-        self.factorization.inverse_row(position, self.inverse_row)
+    def _price(self) -> None:
+        """Set `row` to the nonbasic part of `inverse_row` times [A -I]."""
         self.row.clear()
         for k in range(self.inverse_row.count):
             i = self.inverse_row.index[k]

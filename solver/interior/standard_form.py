@@ -123,6 +123,12 @@ class StandardForm:
                 values[variable] = min(max(value, self.lower[variable]), self.higher[variable])
         return result
 
+    def model_ray(self, x: Floats) -> Floats:
+        """The model's columns along the direction x."""
+        ray = np.zeros(len(self.source))
+        ray[np.asarray(self.source)[: self.columns]] = np.asarray(self.sign) * x
+        return ray[: self.original.columns]
+
     def model_duals(self, y: Floats) -> Floats:
         """The model's duals, none of which leans on an infinite bound."""
         result = np.zeros(self.original.rows)

@@ -23,9 +23,10 @@ cdef class Stepper:
     cdef double[::1] inverse, dual_inverse, target, trial_target
 
     @cython.locals(form=StandardForm, system=NewtonSystem, point=Vectors, other=Vectors, reach=double)
-    cpdef start(self, poll)
+    @cython.locals(nothing=double[::1])
+    cpdef start(self, poll, double dual_room)
     @cython.locals(primal_shift=double, dual_shift=double, largest_cost=double)
-    cdef void _shift_inside(self, Vectors point) noexcept nogil
+    cdef void _shift_inside(self, Vectors point, double dual_room) noexcept nogil
     @cython.locals(primal_step=double, dual_step=double, gain=double)
     cpdef find_direction(self, double tolerance, poll)
     @cython.locals(distance=double, curvature=double, roots=double, typical=double, proximal=double)

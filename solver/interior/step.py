@@ -59,13 +59,17 @@ class Stepper:
         self.trial = Vectors(form)
         self.residuals = Residuals(form)
         self.inverse, self.dual_inverse, self.target, self.trial_target = np.zeros((4, self.pairs))
+
+    def start(self, poll: Callable[[], None], dual_room: float) -> None:
+        """Mehrotra's point: the least-squares solutions of the equations, shifted to be positive and balanced.
+
+        `dual_room` multiplies the shift of the multipliers.
+        """
+        form, system, point, other = self.form, self.system, self.point, self.trial
         self.primal_step = self.dual_step = self.stiffness = 1.0
         self.miss = self.proximal = self.restraint = 0.0
-
-    def start(self, poll: Callable[[], None]) -> None:
-        """Mehrotra's point: the least-squares solutions of the equations, shifted to be positive and balanced."""
-        form, system, point, other = self.form, self.system, self.point, self.trial
         reach = REACH * _typical(np.concatenate((form.right, form.upper)))
+        nothing = np.zeros(form.rows)
         for j in range(form.columns):
             system.theta[j] = 0.5 if j < self.boxed else 1.0
             system.h[j] = -min(form.upper[j], reach) if j < self.boxed else 0.0
@@ -74,20 +78,20 @@ class Stepper:
             system.solve(form.right, point.x, other.y)
             for j in range(form.columns):
                 system.h[j] = form.cost[j]
-            system.solve(self.direction.y, other.x, point.y)
+            system.solve(nothing, other.x, point.y)
             for j in range(form.bounded):
                 point.z[j] = -other.x[j]
             for j in range(self.boxed):
                 point.primal[j] = min(form.upper[j], max(reach, 2.0 * point.x[j])) - point.x[j]
                 point.dual[j] = other.x[j]
-            self._shift_inside(point)
+            self._shift_inside(point, dual_room)
             for j in range(self.boxed):
                 if form.upper[j] - point.x[j] > point.primal[j]:
                     point.dual[j] *= point.primal[j] / (form.upper[j] - point.x[j])
                     point.primal[j] = form.upper[j] - point.x[j]
         self.residuals.measure(point)
 
-    def _shift_inside(self, point: Vectors) -> None:
+    def _shift_inside(self, point: Vectors, dual_room: float) -> None:
         primal_shift = 0.0
         dual_shift = 0.0
         largest_cost = 0.0
@@ -109,7 +113,7 @@ class Stepper:
         self.proximal = PROXIMAL * (dual_sum / primal_sum if self.pairs else 1.0)
         for k in range(self.pairs):
             point.primal[k] += primal_shift + 0.5 * products / dual_sum
-            point.dual[k] += dual_shift + 0.5 * products / primal_sum
+            point.dual[k] += dual_room * (dual_shift + 0.5 * products / primal_sum)
 
     def find_direction(self, tolerance: float, poll: Callable[[], None]) -> None:
         """Afterwards `miss` is the direction's residual, as a multiple of what would do no harm."""

@@ -7,7 +7,7 @@ and then primal pushes do the rest (Bixby and Saltzman 1994).
 import numpy as np
 from numpy.typing import NDArray
 
-from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER, Codes, Floats, Indices
+from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER, Codes, Floats
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior.partition import Matching, make_complementary
@@ -20,6 +20,10 @@ from halfspace.solver.solution import Status
 PHASE = "crossover"
 # Repairing a singular basis undoes a few pushes, which a further round makes up for.
 ROUNDS = 3
+# The passes in which a dear dual push may wait.
+WAITS = 4
+# The work of rounding and matching, for each nonzero and each variable.
+SETUP_COST = 30.0
 
 
 def crossover(model: Model, result: Result, options: Options, monitor: Monitor) -> Strides[Result]:
@@ -36,19 +40,19 @@ def crossover(model: Model, result: Result, options: Options, monitor: Monitor) 
     multiplier = np.concatenate((result.reduced_costs, (0.0,), result.duals))
 
     distance = make_complementary(lower, upper, value, multiplier)
-    basic = Matching(matrix).add_all(_by_key(distance > 0.0, -distance))
+    inside = np.flatnonzero(distance > 0.0).astype(np.int32)
+    basic = Matching(matrix).add_all(inside[(-distance[inside]).argsort(kind="stable")])
     basic[basic < 0] = columns
     tolerances = options.feasibility_tolerance, options.optimality_tolerance
     pushes = Pushes(matrix, (lower, upper), value, multiplier, basic, tolerances)
     pushes.factorize()
+    yield Stride(pushes.factorization.work() + SETUP_COST * (matrix.nonzeros + len(value)))
     position = np.asarray(pushes.position)
     for _ in range(ROUNDS):
         repairs = pushes.factorization.repairs
-        stopped = yield from _push(pushes, _by_key((position >= 0) & (multiplier != 0.0), -np.abs(multiplier)), monitor)
-        if not stopped:
-            stopped = yield from _push(
-                pushes, _by_key((position < 0) & (value > lower) & (value < upper), distance), monitor
-            )
+        for pushes.may_wait in (True,) * WAITS + (False,):
+            stopped = yield from _push(pushes, (position >= 0) & (multiplier != 0.0), monitor)
+        stopped = stopped or (yield from _push(pushes, (position < 0) & (value > lower) & (value < upper), monitor))
         if stopped:
             return Result(stopped, result.values, result.duals, result.reduced_costs)
         if pushes.factorization.repairs == repairs:
@@ -60,12 +64,9 @@ def crossover(model: Model, result: Result, options: Options, monitor: Monitor) 
     return Result(result.status, value[:columns], multiplier[rows], multiplier[:columns], codes[:columns], codes[rows])
 
 
-def _by_key(chosen: NDArray[np.bool], key: Floats) -> Indices:
-    variables = chosen.nonzero()[0]
-    return variables[key[variables].argsort(kind="stable")].astype(np.int32)
-
-
-def _push(pushes: Pushes, variables: Indices, monitor: Monitor) -> Strides[Status | None]:
+def _push(pushes: Pushes, chosen: NDArray[np.bool], monitor: Monitor) -> Strides[Status | None]:
+    """In the model's own order: neighbours there touch the same part of the basis, which keeps it sparse and cached."""
+    variables = chosen.nonzero()[0].astype(np.int32)
     done = 0
     while done < len(variables):
         if stopped := monitor.poll(PHASE):

@@ -14,13 +14,25 @@ MOST_ITERATIONS = 300
 # It diverges when mu has grown this much from its least, or the objective this much from its size at first.
 DIVERGENCE = 1e8
 RUNAWAY = 1e15
+# The first duals were too small if so many steps in a row are this short, at a point this infeasible, and the price of
+# its infeasibility is this share of the products.
+CRAMPED_STEPS = 4
+SHORT_STEP = 0.2
+CRAMPED_ERROR = 1e-4
+CRAMPED_SHARE = 0.8
 
 
 class Watch:
     def __init__(self, tolerance: float) -> None:
         self.tolerance = tolerance
-        self.iterations = self.idle = 0
+        self.iterations = self.idle = self.short_steps = 0
         self.error = self.mu = self.primal_norm = self.dual_norm = self.objective_size = math.inf
+
+    def is_cramped(self, residuals: Residuals, step: float) -> bool:
+        """Take note of a step, and say whether mu has fallen too far for the infeasibility that is left."""
+        self.short_steps = self.short_steps + 1 if step < SHORT_STEP else 0
+        infeasible = residuals.primal_error > CRAMPED_ERROR and residuals.infeasibility_share > CRAMPED_SHARE
+        return infeasible and self.short_steps >= CRAMPED_STEPS
 
     def trouble(self, residuals: Residuals) -> str | None:
         """Take note of an iteration, and name what is wrong if it is time to give up."""

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 from typing import Literal
 
+import numpy as np
+
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior import InteriorPoint, crossover
@@ -94,8 +96,8 @@ class InteriorRun:
 
     @property
     def failed(self) -> bool:
-        """Whether it is done with no answer of its own, so that `answers` would hand over to simplex."""
-        return self.stage == "done" and self._result.status == "imprecise"
+        """Whether it is done with no answer and no useful point, so that `answers` would start simplex cold."""
+        return self.stage == "done" and self._result.status == "imprecise" and not self._is_useful(self._result)
 
     def answers(self) -> Answers:
         """Run to the end, which for a vertex includes the clean-up."""
@@ -103,7 +105,7 @@ class InteriorRun:
             pass
         method, result = self._method, self._result
         assert method is not None
-        if result.column_basis is not None:
+        if result.status == "optimal" and result.column_basis is not None:
             yield from (Answer(NAME, answer.result) for answer in self._from_vertex(result, "clean-up"))
             return
         if result.status != "imprecise":
@@ -112,16 +114,21 @@ class InteriorRun:
             for tolerance in TIGHTER_TOLERANCES:
                 error = method.error
                 result = method.solve(tolerance)
+                if result.status == "unbounded":
+                    break
                 if result.status not in ("optimal", "imprecise"):
                     yield Answer(NAME, result)
                 elif method.error < error:
                     yield Answer(NAME, replace(result, status="optimal"))
         method.release()
         self.monitor.warn(f"{NAME} reached no answer that it could prove, so simplex took over.")
-        if method.error < USEFUL_START and result.values is not None:
+        if self._is_useful(result):
             yield from self._from_vertex(finish(crossover(self.model, result, self.options, self.monitor)), None)
         else:
             yield from simplex_answers(Simplex(self.model, self.options, self.monitor), "dual", self.monitor)
+
+    def _is_useful(self, point: Result) -> bool:
+        return self._method is not None and self._method.error < USEFUL_START and point.duals is not None
 
     def _run(self) -> Strides[None]:
         method = self._method = InteriorPoint(self.model, self.options, self.monitor)
@@ -137,7 +144,22 @@ class InteriorRun:
             # The factor is often the largest thing in memory, and nothing from here on needs it.
             method.release()
             result = yield from crossover(self.model, result, self.options, self.monitor)
+        if result.status == "unbounded" or (result.status == "imprecise" and method.error > USEFUL_START):
+            method.release()
+            result = yield from self._settle_feasibility(result)
         self._result = result
+
+    def _settle_feasibility(self, claim: Result) -> Strides[Result]:
+        """A ray, like a point that went astray, leaves open whether any point is feasible. Without costs that shows."""
+        model = replace(self.model, cost=np.zeros(self.model.columns))
+        found = yield from InteriorPoint(model, self.options, self.monitor).strides()
+        if claim.ray is None and found.status in ("optimal", "imprecise"):
+            return claim
+        if found.status == "optimal":
+            found = yield from crossover(model, found, self.options, self.monitor)
+        if found.status == "optimal":
+            found = replace(found, status="unbounded", ray=claim.ray)
+        return replace(found, duals=None, reduced_costs=None)
 
     def _from_vertex(self, vertex: Result, phase: str | None) -> Answers:
         if vertex.column_basis is None or vertex.row_basis is None:
@@ -145,7 +167,8 @@ class InteriorRun:
             return
         simplex = Simplex(self.model, self.options, self.monitor)
         simplex.set_basis(vertex.column_basis, vertex.row_basis)
-        yield from simplex_answers(simplex, "auto", self.monitor, phase)
+        # The dual method would perturb the costs, and with them lose most of what the interior point has found.
+        yield from simplex_answers(simplex, "primal", self.monitor, phase)
 
 
 def interior_answers(model: Model, options: Options, monitor: Monitor) -> Answers:
