@@ -1,4 +1,4 @@
-"""Undo what a page, a terminal or an equation editor does to a model, and find an objective that a sentence leads up to."""
+"""Undo what a page, a terminal or an equation editor does to a model, and find an objective inside a sentence."""
 
 import re
 import unicodedata
