@@ -33,7 +33,7 @@ class ModelError(SolverError, ValueError):
         cell: str | None = None,
         sheets: Sequence[str] = (),
     ) -> None:
-        place = cell or (pointer if line is None else f"line {line}")
+        place = cell or (pointer if line is None or sheets else f"line {line}")
         super().__init__(f"{place}: {detail}" if place else detail)
         self.detail = detail
         self.line = line

@@ -63,7 +63,7 @@ def invalid(*faults: Fault) -> ApiError:
     """A 422. Each fault has a `detail`, and a `pointer`, a `line`, a `cell` or a `parameter`."""
     faults = tuple({field: _printable(value) for field, value in fault.items()} for fault in faults)
     first = faults[0]
-    line = f"line {first['line']}" if "line" in first else None
+    line = f"line {first['line']}" if "line" in first and "sheets" not in first else None
     place = first.get("cell") or line or first.get("pointer") or first.get("parameter")
     detail = f"{place}: {first['detail']}" if place else first["detail"]
     return ApiError(422, detail + (" (and more: see errors)" if len(faults) > 1 else ""), faults)

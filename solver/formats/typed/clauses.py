@@ -269,7 +269,7 @@ def _incomplete(clause: Clause) -> ModelError:
     text = " ".join(clause.statement.text.split())
     if not side:
         return ModelError(f"{quote(text)} names no variable", line=clause.line)
-    if re.fullmatch(r"[A-Za-z]{3,}+(?: \w++)*+", text):
+    if re.fullmatch(r"[A-Za-z]{3,}+(?: \w++)*+|\w++(?: [A-Za-z]++){2,}+\.?", text):
         hint = did_you_mean(text, HEADINGS) or "; if it is a comment, put # before it"
         return ModelError(f"{quote(text)} is no known section and no row{hint}", line=clause.line)
     detail = f"the row ends at {quote(side[-1].text)} without a comparison and a number; is it cut off?"

@@ -49,7 +49,7 @@ _NUMBER_AT_END = re.compile(r"(?m)(?:(?<![.…])[.…]{2,}+|…|(?<!-)-{3,}+|->)
 _ARROW_NOTE = re.compile(r"(?m)([<>]=?[^<>=←\n]*[\w)])[ \t]++(?:←|<-|->)[ \t]++[^\W\d]{3}[\w ,.'/-]*+$")
 _ASSIGNMENT = re.compile(r":=(?![<>])")
 _CURRENCY = re.compile(r"(?<![\w.])(?:Rs(?:\.[ ]?|[ ])|(?:R|US|A|C)\$[ ]?)(?=\d)")
-_NEXT_INDEX = re.compile(rf";(?=[ \t]*+{STARTS_RANGE.pattern})")
+_AFTERTHOUGHT = re.compile(rf"(?m);(?=[ \t]*+(?:{STARTS_RANGE.pattern}|(?:and[ ])?(?:integers?|binary)[ \t.]*+$))")
 _COUNT_SIGN = re.compile(r"(?<==)[ \t]*+#(?=[ \t]*+of\b)")
 _LETTERING = re.compile(
     r"(?m)^[ \t]*+(?:\(([A-Za-z]\w*+)\)|(?!(?i:st|max|min)\.)([A-Za-z]{1,3}\d*+)\.)(?=[ \t]++-?[\w(])"
@@ -82,7 +82,7 @@ def cleaned(text: str, style: Style) -> str:
     if style.lp_solve:
         return text
     if style.typed:
-        text = _NEXT_INDEX.sub(",", _CURRENCY.sub("", _ASSIGNMENT.sub("=", text)))
+        text = _AFTERTHOUGHT.sub(",", _CURRENCY.sub("", _ASSIGNMENT.sub("=", text)))
     lines = text.split("\n")
     _drop_bullets(lines, style.typed)
     if not style.typed:

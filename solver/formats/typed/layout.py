@@ -18,13 +18,13 @@ Section = Literal["title", "objective", "constraints", "bounds", "end"]
 _ALONE = r"(?:\s*+:?\s*+$|\s++(?![-+*/<>=:,]))"
 _OPENS_OBJECTIVE = re.compile(rf"(?i){OBJECTIVE_LEAD}({SENSE})(?:\.(?!\d)|(?![\w.]))(?!\s*+[<>])(?:\s*+[:=!])?")
 _ENDS_OBJECTIVE = re.compile(rf"(?i)->\s*+({SENSE})[\s.!,]*+$")
-_INLINE_HEADING = re.compile(rf"(?i)(?<=[\s,])(?={SUBJECT_TO})")
+_INLINE_HEADING = re.compile(rf"(?i)(?<=[\s,])(?={SUBJECT_TO}|where[ :]*+$)")
 _CONSTRAINTS = r"(?:(?:the\s++)?(?:following\s++)?(?:lazy\s++)?(?:constraints?|restrictions|conditions)\b)"
 _HEADINGS: dict[Section, re.Pattern[str]] = {
     "constraints": re.compile(
         rf"(?i){SUBJECT_TO}(?:\s++{_CONSTRAINTS})?\s*+[:,]?|st\.?(?:\s*+:|\s++(?![+<>=]|-\s)|$)"
         rf"|(?:{_CONSTRAINTS}|where|with|and)(?:\s*+:|{_ALONE})"
-        r"|(?:[a-z][a-z-]*+[ ]){1,3}(?:constraints?|restrictions?)$"
+        r"|(?:(?!int|bin|sign|free|whole|without)[a-z][a-z-]{2,}+[ ]){1,2}(?:constraints?|restrictions?)$"
         r"|non-?negativity(?:\s++(?:constraints?|conditions?|restrictions?))?\s*+:?\s*+$"
     ),
     "bounds": re.compile(r"(?i)bounds?(?:\s*+:|$|\s++(?![+*/<>=:,]))"),
@@ -155,7 +155,7 @@ class _Cutter:
         if self.section == "end":
             self.take_after_end(line, piece)
             return
-        awaited = self.open is not None and (flows or self.last.endswith(_AWAITS_MORE[:-2]))
+        awaited = self.open is not None and (flows or self.last.endswith(_AWAITS_MORE[:-2]) or _adds_to(piece))
         if not awaited and not (piece := self.after_heading(line, piece, flows)):
             return
         if self.section == "title":
@@ -210,7 +210,7 @@ class _Cutter:
             return self.continues_objective(statement, line, piece)
         if statement.kind or _LABEL.match(piece):
             return False
-        if self.last.endswith(_AWAITS_MORE) or piece.startswith(tuple("<>=*/)")) or STARTS_RANGE.match(piece):
+        if self.last.endswith(_AWAITS_MORE) or piece.startswith(tuple("<>=*/)")) or _adds_to(piece):
             return True
         if statement.compares:
             return False
@@ -249,6 +249,11 @@ class _Cutter:
         if goes_on_after_end(piece):
             raise ModelError("the model goes on after End; move End to the last line", line=line)
         self.notes.warn(line, "the text after End is ignored")
+
+
+def _adds_to(piece: str) -> bool:
+    """Say whether the piece can only finish the statement above it."""
+    return bool(STARTS_RANGE.match(piece) or re.fullmatch(r"and (?:integers?|binary)\.?", piece))
 
 
 def goes_on_after_end(piece: str) -> bool:

@@ -38,10 +38,13 @@ def algebra_of(text: str, style: Style, notes: Notes) -> Algebra:
     layout = lay_out(text, style.lp_solve, notes)
     objective, statements = layout.objective, layout.statements
     assert objective
-    statements = [statement for statement in statements if not is_definition(statement.text)]
+    if style.typed:
+        summed = [objective, *(statement for statement in statements if re.search("[<>+]", statement.text))]
+        known = set(parts_of(" ".join(_NOTE.sub("", REMARK.sub("", statement.text)) for statement in summed)))
+        statements = [each for each in statements if not is_definition(each.text, each.label, known)]
     for statement in statements:
         _prepare(statement)
-    if style.typed and not style.lp_solve:
+    if not (style.signed or style.lp_solve):
         _drop_remarks(objective, statements, notes)
     rows = " ".join(_NOTE.sub("", statement.text) if statement.compares else statement.text for statement in statements)
     in_rows = set(parts_of(rows))

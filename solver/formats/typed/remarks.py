@@ -14,9 +14,10 @@ REMARK = re.compile(
     r"(?P<words>[^\W\d_]{2,}+(?:[-/' &]{1,3}+[^\W\d_]++){0,20}+)(?P<number>[ ]?\d\d?)?[\s.]*+$"
 )
 _DEFINITION = re.compile(
-    r"(?i)\s*+(?:let\s++)?(?:[^\W\d]\w*+\s*+(?:=|(?:is|be|denotes?|represents?)\b)\s*+)?(?:the\s++)?"
-    r"(?:number|no\.|amount|quantity|units|hours|acres|tons|pounds|kg)\s++of\s[^<>+*]*+"
+    r"(?i)\s*+(?:let\s++)?(?:([^\W\d]\w*+)\s*+(?:=|(?:is|be|denotes?|represents?)\b)\s*+)?(?:the\s++)?"
+    r"(?:number|no\.|amount|quantity|units|hours|acres|tons|pounds|kg)\s++of\s++(\w++)[^<>=+*]*+"
 )
+_NEXT_DEFINITION = re.compile(r"(?:,|\band\b)(?=\s*+\w++\s*+=)")
 # These change the number before them, or the sense of the row.
 _ARITHMETIC = re.compile(
     r"(?i)(?:hundred|thousand|million|billion|dozen|lakh|crore|mn|bn|mio|mil|grand|percent|cent|pct|twice|half|times"
@@ -44,8 +45,11 @@ def _declares(words: list[str]) -> bool:
     return any(word.lower() in KINDS or word.lower() in ("whole", "negative") for word in words)
 
 
-def is_definition(text: str) -> bool:
-    return bool(_DEFINITION.fullmatch(text)) and not _declares(re.findall(r"\w++", text))
+def is_definition(text: str, label: str, variables: set[str]) -> bool:
+    """`x = number of tables` is one, unless tables is a variable too."""
+    parts = [_DEFINITION.fullmatch(part) for part in _NEXT_DEFINITION.split(text)]
+    defines = all(part and (part[1] or label) and (part[2] == part[1] or part[2] not in variables) for part in parts)
+    return defines and not _declares(re.findall(r"\w++", text))
 
 
 def is_remark(remark: re.Match[str], variables: set[str], are_usual: bool) -> bool:

@@ -62,8 +62,12 @@ class Words:
             for word in [word for word, parts in doubtful.items() if is_plain(word, parts)]:
                 self.algebra.add(word)
                 self.variables.update(doubtful.pop(word))
+        divisions = {word for word in doubtful if "/" in word and self.variables.issuperset(doubtful[word])}
+        # If one of them is a division, its writer does not put a slash in names.
+        divides = any(not self.judge(word, doubtful[word])[0] for word in divisions)
         for word in sorted(doubtful, key=lambda word: "," in word):
             is_name, is_sure = self.judge(word, doubtful[word])
+            is_name &= not (divides and word in divisions)
             (self.names if is_name else self.algebra).add(word)
             if not is_name and "/" in word:
                 self.variables.update(doubtful[word])

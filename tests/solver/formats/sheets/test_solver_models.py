@@ -116,7 +116,7 @@ def test_several_models_are_listed_and_one_is_chosen():
     data = two_models()
     error = refusal(data)
     assert error.sheets == ("Plan", "Café 2")
-    assert "'Plan', 'Café 2'" in error.detail
+    assert str(error).startswith("the workbook has models on 2 sheets: 'Plan', 'Café 2'")
     assert read_workbook(data, sheet="Plan").objective.tolist() == [30, 50]
     assert read_workbook(data, sheet="cafe\u0301 2 ").cells.objective == "'Café 2'!D4"
     assert "did you mean 'Plan'" in refusal(data, sheet="Plans").detail
