@@ -30,6 +30,8 @@ Route = Callable[[halfspace.Problem, bool], Call]
 
 SMALL_PROBLEMS = 200
 AGREEMENT = 1e-6
+# A pair of calls that takes this many seconds is not repeated.
+LONG_ENOUGH = 4.0
 
 
 def timed(makers: tuple[Callable[[], Call], Callable[[], Call]], repeats: int, what: str) -> tuple[float, float]:
@@ -45,6 +47,8 @@ def timed(makers: tuple[Callable[[], Call], Callable[[], Call]], repeats: int, w
             seconds[side].append(perf_counter() - began)
         if not abs(objectives[0] - objectives[1]) <= AGREEMENT * (1 + abs(objectives[1])):
             raise SystemExit(f"{what}: our objective is {objectives[0]}, and theirs {objectives[1]}")
+        if seconds[0][-1] + seconds[1][-1] > LONG_ENOUGH:
+            break
     return min(seconds[0]), min(seconds[1])
 
 
@@ -186,7 +190,9 @@ def main() -> None:
 
     random = np.random.default_rng(0)
     small = [(-random.random(10), random.random((8, 10)), 1 + random.random(8)) for _ in range(SMALL_PROBLEMS)]
-    figures["linprog, 10 variables"] = np.divide(linprog_times(small, 3 * repeats, "small problems"), len(small))
+    bounded = [(*problem, np.ones((1, 10)), [1.0], [(0, 5)] * 10) for problem in small]
+    for what, problems in (("10 variables", small), ("10 variables, an equality and bounds", bounded)):
+        figures[f"linprog, {what}"] = np.divide(linprog_times(problems, 3 * repeats, what), len(problems))
     times = [
         linprog_times([one_sided(halfspace.read(path, relax_integrality=True))], repeats, name_of(path))
         for path in models_in(folder_of(arguments.folder), arguments.match)

@@ -2,7 +2,6 @@
 
 import sys
 from contextlib import ExitStack
-from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -39,7 +38,7 @@ class Halfspace(pulp.LpSolver):  # type: ignore[misc]
     """Takes PuLP's `mip`, `msg`, `timeLimit`, `gapRel`, `gapAbs`, `maxNodes`, `warmStart` and `logPath`, any field
     of `Options`, and a `client` to solve on a server. Afterwards `solution` is the whole Solution.
 
-    Duals, reduced costs and slacks have the signs that CBC gives.
+    Duals and reduced costs are the objective's rates of change, as CBC gives them.
     """
 
     name = "Halfspace"
@@ -113,16 +112,14 @@ def _problem(lp: Any, variables: list[Any], constraints: list[Any]) -> Problem:
     # PuLP 4 numbers its variables, and makes a new object for each mention of one.
     key = (lambda variable: variable.id) if _PULP_4 else id
     columns = {key(variable): column for column, variable in enumerate(variables)}
-    rows = [list(expression.items()) for expression in (lp.objective, *constraints)]
-    terms = list(chain.from_iterable(rows))
-    matrix = sp.csr_array(
-        (
-            np.array([coefficient for _, coefficient in terms], dtype=np.float64),
-            np.array([columns[key(variable)] for variable, _ in terms], dtype=np.int64),
-            np.cumsum([0, *map(len, rows)]),
-        ),
-        shape=(len(rows), len(variables)),
-    )
+    starts, indices, coefficients = [0], [], []
+    for expression in (lp.objective, *constraints):
+        for variable, coefficient in expression.items():
+            indices.append(columns[key(variable)])
+            coefficients.append(coefficient)
+        starts.append(len(indices))
+    entries = np.array(coefficients, dtype=np.float64), np.array(indices, dtype=np.int64), starts
+    matrix = sp.csr_array(entries, shape=(len(starts) - 1, len(variables)))
     sides = np.array([-constraint.constant for constraint in constraints], dtype=np.float64)
     senses = np.array([constraint.sense for constraint in constraints])
     return Problem(

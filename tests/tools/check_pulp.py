@@ -20,6 +20,7 @@ class TestPulpsOwn(theirs.BaseSolverTest.PuLPTest):
     if PULP_4:
         pulp_test_overrides = {
             "test_repeated_name": theirs.ALLOW_REPEATED_VAR_NAMES,
+            "test_sequential_solve": theirs.PulpTestConfig(skip=False),
             "test_initial_value": theirs.PulpTestConfig(warm_start=True),
             "test_logPath": theirs.PulpTestConfig(skip=False, check_log_path=True),
             "test_dual_variables_reduced_costs": theirs.PulpTestConfig(skip=False),
@@ -71,7 +72,11 @@ def test_duals_and_slacks_agree_with_cbc(sense, anywhere):
     problem, _, reduced_costs = every_kind_of_row(sense)
     ours, theirs = stated(problem), stated(problem)
     ours.solve(Halfspace(msg=False, client=anywhere))
-    theirs.solve(pulp.COIN_CMD(msg=False) if PULP_4 else pulp.PULP_CBC_CMD(msg=False))
+    if PULP_4:
+        # Through MPS it negates a maximum's objective for CBC, and leaves the duals negated.
+        theirs.solve(pulp.COIN_CMD(msg=False), use_mps=False)
+    else:
+        theirs.solve(pulp.PULP_CBC_CMD(msg=False))
     assert [variable.dj for variable in ours.variables()] == pytest.approx(reduced_costs, abs=1e-8)
     assert numbers(ours) == pytest.approx(numbers(theirs), abs=1e-5)
 
