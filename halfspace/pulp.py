@@ -10,6 +10,7 @@ import pulp
 import scipy.sparse as sp
 
 from halfspace._bridge import has_feasible_point, run, start_from, tool_options
+from halfspace.solver.errors import ModelError
 from halfspace.solver.options import Options
 from halfspace.solver.problem import Problem
 from halfspace.solver.solution import Solution
@@ -109,6 +110,8 @@ def _constraints(lp: Any) -> list[Any]:
 
 
 def _problem(lp: Any, variables: list[Any], constraints: list[Any]) -> Problem:
+    if lp.has_sos() if _PULP_4 else lp.sos1 or lp.sos2:
+        raise ModelError("Halfspace solves linear and mixed-integer programs, and this model has SOS constraints")
     # PuLP 4 numbers its variables, and makes a new object for each mention of one.
     key = (lambda variable: variable.id) if _PULP_4 else id
     columns = {key(variable): column for column, variable in enumerate(variables)}

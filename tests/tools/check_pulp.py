@@ -4,6 +4,7 @@ import numpy as np
 import pulp
 import pytest
 
+from halfspace import ModelError
 from halfspace.pulp import Halfspace
 from tests.tools.models import SENSES, every_kind_of_row, finite, knapsacks
 
@@ -121,3 +122,15 @@ def test_the_log_and_options(capsys, tmp_path):
     assert "optimal" in (tmp_path / "log").read_text()
     with pytest.raises(ValueError, match="did you mean 'presolve'"):
         Halfspace(presolv=False)
+
+
+@pytest.mark.parametrize("kind", [1, 2])
+def test_sos_constraints_are_refused(kind):
+    model = stated(every_kind_of_row("minimize")[0])
+    weights = {variable: float(index) for index, variable in enumerate(model.variables())}
+    if PULP_4:
+        model.add_sos_group(getattr(pulp._rustcore.SosKind, f"Sos{kind}"), "few", weights)
+    else:
+        getattr(model, f"sos{kind}")["few"] = weights
+    with pytest.raises(ModelError, match="SOS"):
+        model.solve(Halfspace(msg=False))
