@@ -149,7 +149,7 @@ def _distinct(names: list[str]) -> list[str] | None:
 def _assign(problem: Problem, solution: Solution, found: bool, variables: list[Any], constraints: list[Any]) -> None:
     """What this solve did not find is cleared, so that an earlier answer cannot pass for this one."""
     priced = solution.status == "optimal"
-    sides = np.where(np.isfinite(problem.constraint_upper), problem.constraint_upper, problem.constraint_lower)
+    sides = np.where(np.isfinite(problem.constraint_lower), problem.constraint_lower, problem.constraint_upper)
     slacks = sides - solution.activities if found and solution.activities is not None else None
     for entries, attribute, vector in (
         (variables, "varValue", solution.values if found else None),
