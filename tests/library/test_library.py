@@ -8,7 +8,6 @@ import sys
 import numpy as np
 import pytest
 import scipy.sparse as sp
-import scipy.sparse as sp
 
 import halfspace
 from halfspace import Basis, ModelError, NoResultError, Options, OptionsError, Problem, Start, client, solve
