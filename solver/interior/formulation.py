@@ -2,7 +2,7 @@
 
 normal equations   every column is eliminated
 dense columns      the few long columns are kept, and pivoted on last
-augmented system   every column but the singletons is kept, and pivoted on wherever the ordering likes
+augmented system   every column but the short ones is kept, and pivoted on wherever the ordering likes
 """
 
 from dataclasses import dataclass
@@ -35,6 +35,8 @@ COLUMN_COST = 50.0
 PATTERN_COST = 2.0
 # With more columns than rows, the augmented system gains only if the mean entry lies in a column at least this long.
 LONG_COLUMNS = 20.0
+# It eliminates columns up to this length. They add little fill, and give their rows pivots that are not all rounding.
+SHORT_LENGTH = 8
 # The work of ordering the augmented system for each nonzero. It is tried if that is under a few iterations' work.
 AUGMENTED_ORDERING_COST = 300.0
 AUGMENTED_PAYBACK = 3.0
@@ -87,7 +89,7 @@ def choose(matrix: SparseMatrix, budget: float) -> Strides[Formulation | None]:
 
 
 def augmented(matrix: SparseMatrix, budget: float, by_row: SparseMatrix | None = None) -> Strides[Formulation | None]:
-    kept = np.flatnonzero(np.diff(matrix.arrays[0]) > 1).astype(np.int32)
+    kept = np.flatnonzero(np.diff(matrix.arrays[0]) > SHORT_LENGTH).astype(np.int32)
     return (yield from _formulate("augmented system", matrix, by_row or matrix.transposed(), kept, budget))
 
 

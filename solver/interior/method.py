@@ -8,6 +8,7 @@ from halfspace.solver.arrays import Floats
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior import formulation
+from halfspace.solver.interior.folding import Folding
 from halfspace.solver.interior.formulation import Formulation
 from halfspace.solver.interior.memory import make_room
 from halfspace.solver.interior.point import Vectors
@@ -35,6 +36,7 @@ LARGE_MISS = 1e3
 RETRIES = 2
 # A centrality corrector is allowed for every so many solves that an iteration costs without any.
 SOLVES_PER_CORRECTOR = 2.5
+USUAL_SOLVES = 3
 FEWEST_CORRECTORS = 1
 MOST_CORRECTORS = 6
 # A complementary pair is decided when one is this many times the other. So many others, or this share of the rows,
@@ -42,6 +44,12 @@ MOST_CORRECTORS = 6
 DECIDED_RATIO = 100.0
 FEW_UNDECIDED = 60
 UNDECIDED_SHARE = 0.04
+# For the forecast: the digits that a solve gains, the iterations that one takes for each tenfold of rows, and the
+# digits' worth of evidence that this counts for. The iterations left go as this power of the digits left.
+DIGITS = 10
+PACE_PER_DECADE = 0.5
+PRIOR_DIGITS = 6.0
+ACCELERATION = 1.6
 
 
 class _StoppedError(Exception):
@@ -54,17 +62,20 @@ class InteriorPoint:
     `threads` share the work. It may be changed at any time, and has no effect on the result.
     """
 
-    def __init__(self, model: Model, options: Options, monitor: Monitor) -> None:
-        self.model = model
+    def __init__(self, model: Model, options: Options, monitor: Monitor, folding: Folding | None = None) -> None:
+        """`folding` is one of the model, to be solved in its place. Results speak of the model all the same."""
+        self.model = folding.model if folding else model
+        self._folding = folding
         self.options = options
         self.monitor = monitor
         self.iterations = 0
         self.threads = options.threads
         self.formulation: Formulation | None = None
-        self._form = StandardForm(model)
+        self._form = StandardForm(self.model)
         self._stepper: Stepper | None = None
         self._best = Vectors(self._form)
         self.error = math.inf
+        self._first_mu = 1.0
         self._may_fall_back = self._may_restart = True
 
     def solve(self, tolerance: float | None = None) -> Result:
@@ -76,6 +87,10 @@ class InteriorPoint:
 
     def strides(self, tolerance: float | None = None) -> Strides[Result]:
         """`solve`, with a pause every few milliseconds of the ordering, and before each factorisation."""
+        result = yield from self._solve(tolerance)
+        return self._folding.undo(result) if self._folding else result
+
+    def _solve(self, tolerance: float | None) -> Strides[Result]:
         acceptable = tolerance
         if tolerance is None or acceptable is None:
             acceptable = min(self.options.feasibility_tolerance, self.options.optimality_tolerance)
@@ -94,6 +109,16 @@ class InteriorPoint:
         if status == "imprecise":
             return self._result("optimal" if self.error <= acceptable else status, self._best)
         return self._result(status, self._stepper.point)
+
+    def iterations_left(self) -> float:
+        """A forecast, from the pace at which mu has fallen so far. The last digits come faster than the first."""
+        digits, gained = float(DIGITS), 0.0
+        if self._stepper and 0.0 < (residuals := self._stepper.residuals).mu < math.inf:
+            digits = min(math.log10(10.0 + residuals.error * 1e8), DIGITS)
+            gained = max(math.log10(self._first_mu) - math.log10(residuals.mu), 0.0)
+        usual_pace = PACE_PER_DECADE * math.log10(100.0 + self._form.rows)
+        pace = (self.iterations + PRIOR_DIGITS * usual_pace) / (gained + PRIOR_DIGITS)
+        return 1.0 + pace * DIGITS * math.pow(digits / DIGITS, ACCELERATION)
 
     def is_undecided(self) -> bool:
         """Whether the best point leaves it open for many variables if they will end at a bound."""
@@ -131,6 +156,7 @@ class InteriorPoint:
         self._poll()
         stepper = Stepper(self._form, self._system(chosen), self._correctors(chosen))
         stepper.start(self._poll, 1.0)
+        self._first_mu = stepper.residuals.mu or 1.0
         yield Stride(chosen.work)
         return stepper
 
@@ -144,9 +170,18 @@ class InteriorPoint:
 
     def _correctors(self, chosen: Formulation) -> int:
         """The dearer a factorisation is beside a solve, the more solves are worth trying with it."""
+        solves = chosen.work / self._solve_work(chosen)
+        return min(max(int(solves / SOLVES_PER_CORRECTOR), FEWEST_CORRECTORS), MOST_CORRECTORS)
+
+    def _solve_work(self, chosen: Formulation) -> float:
         matrix = self._form.matrix
-        solve_work = chosen.symbolic.entries * 0.6 + 2.0 * matrix.nonzeros + 10.0 * matrix.columns + 1.0
-        return min(max(int(chosen.work / solve_work / SOLVES_PER_CORRECTOR), FEWEST_CORRECTORS), MOST_CORRECTORS)
+        return chosen.symbolic.entries * 0.6 + 2.0 * matrix.nonzeros + 10.0 * matrix.columns + 1.0
+
+    def _work(self, system: NewtonSystem) -> float:
+        """All that the system has done. A formulation's own figure allows for a few solves."""
+        assert self.formulation is not None
+        further_solves = system.solves - USUAL_SOLVES * system.factorizations
+        return system.factorizations * self.formulation.work + further_solves * self._solve_work(self.formulation)
 
     def _iterate(self, stepper: Stepper, tolerance: float) -> Strides[Status]:
         residuals = stepper.residuals
@@ -165,17 +200,19 @@ class InteriorPoint:
                 self.monitor.log("Interior point starts again with larger multipliers")
                 self._may_restart, watch = False, Watch(tolerance)
                 stepper.start(self._poll, SECOND_START)
+                self._first_mu *= SECOND_START
             if trouble := watch.trouble(residuals):
                 self.monitor.log(f"Interior point {trouble} with a relative error of {self.error:.1e}")
                 return "imprecise"
             if self.monitor.iterations_left == 0:
                 return "iteration_limit"
             self._poll()
+            system, before = stepper.system, self._work(stepper.system)
             self._find_direction(stepper, tolerance)
             stepper.move()
             self.iterations += 1
             self.monitor.count(PHASE)
-            yield Stride(self.formulation.work if self.formulation else 0.0)
+            yield Stride(self._work(system) - before)
 
     def _find_direction(self, stepper: Stepper, tolerance: float) -> None:
         stepper.system.factor.threads = self.threads

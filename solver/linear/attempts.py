@@ -15,6 +15,8 @@ import numpy as np
 from halfspace.solver.arrays import Codes, Floats
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.interior.folding import fold
+from halfspace.solver.linalg.strides import finish
 from halfspace.solver.linear.dualize import Dualization
 from halfspace.solver.linear.own_scale import OwnScale
 from halfspace.solver.linear.refinement import Refinement
@@ -146,6 +148,11 @@ class Attempts:
             yield Answer(self.algorithm, presolved.verdict)
             return
         reduced = presolved.model
+        if self._spoils_symmetry(model, reduced):
+            self.monitor.log("Presolve is set aside: it removed only rows, and with them the symmetry")
+            self.summary = PresolveSummary()
+            yield from self._dualized(model)
+            return
         self.monitor.log(
             f"Presolve left {reduced.rows} rows, {reduced.columns} columns, {reduced.matrix.nonzeros} nonzeros"
         )
@@ -155,6 +162,12 @@ class Attempts:
             restored = presolved.postsolve(result)
             self.timings.postsolve += perf_counter() - began
             yield Answer(algorithm, restored)
+
+    def _spoils_symmetry(self, model: Model, reduced: Model) -> bool:
+        """Which of a set of dependent rows goes is arbitrary. Interior point gains more from folding them all."""
+        if self.options.algorithm not in ("auto", "interior-point") or reduced.columns < model.columns:
+            return False
+        return reduced.rows < model.rows and bool(finish(fold(model))) and not finish(fold(reduced))
 
     def _dualized(self, model: Model) -> Answers:
         if not self._should_dualize(model):

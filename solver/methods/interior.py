@@ -9,6 +9,7 @@ import numpy as np
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior import InteriorPoint, crossover
+from halfspace.solver.interior.folding import fold
 from halfspace.solver.interior.formulation import vector_work
 from halfspace.solver.linalg.strides import Strides, finish
 from halfspace.solver.methods import Answer, Answers
@@ -26,10 +27,10 @@ TIGHTER_TOLERANCES = (1e-10, 1e-12)
 NEARLY_OPTIMAL = 1e-5
 # One with less error than this is still a better start for simplex than none.
 USEFUL_START = 1e-1
-# For forecasts: the iterations of a solve, those that a digit takes near its end, and crossover's share of the work.
+# For forecasts: the iterations of a solve, crossover's work beside theirs, and the weight of the latest iteration.
 USUAL_ITERATIONS = 25.0
-ITERATIONS_PER_DIGIT = 2.5
-CROSSOVER_SHARE = 0.3
+CROSSOVER_SHARE = 0.15
+LATEST_WEIGHT = 0.3
 # Until the factor is known, the work that it and the ordering are expected to add: in any case, and for each row.
 LEAST_FACTOR_WORK, FACTOR_WORK_PER_ROW = 1e6, 3000.0
 
@@ -51,28 +52,21 @@ class InteriorRun:
         self.work = 0.0
         self.stage: Stage = "ordering"
         self._method: InteriorPoint | None = None
-        self._factor_work = 0.0
+        self._factor_work = self._iteration_work = self._work_to_point = 0.0
         self._result = Result("imprecise")
         self._strides = self._run()
 
-    @property
-    def iteration_work(self) -> float:
-        """The work of one iteration. While the stage is `ordering` it is a lower estimate, which rises."""
-        if self._method and self._method.formulation:
-            return self._method.formulation.work
-        return vector_work(self.model.matrix) + self._factor_work
-
     def remaining(self) -> float:
-        """The work expected from here to a vertex."""
-        if self.stage == "done":
-            return 0.0
-        done, error = (self._method.iterations, self._method.error) if self._method else (0, math.inf)
-        left = max(USUAL_ITERATIONS - done, done / 2)
-        if error < 1.0:
-            left = min(left, ITERATIONS_PER_DIGIT * math.log10(1.0 + error / NEARLY_OPTIMAL) + 2.0)
+        """The work expected from here to a vertex. Until the factor is known it is a low estimate, which rises."""
         if self.stage == "ordering":
-            return left * self.iteration_work + LEAST_FACTOR_WORK + FACTOR_WORK_PER_ROW * self.model.rows
-        return left * self.iteration_work + (CROSSOVER_SHARE * self.work if self.stage == "crossover" else 0.0)
+            iteration_work = vector_work(self.model.matrix) + self._factor_work
+            return USUAL_ITERATIONS * iteration_work + LEAST_FACTOR_WORK + FACTOR_WORK_PER_ROW * self.model.rows
+        if self.stage == "iterating" and self._method:
+            left = self._method.iterations_left() * self._iteration_work
+            return left + CROSSOVER_SHARE * (self.work + left)
+        if self.stage == "crossover":
+            return max(CROSSOVER_SHARE * self._work_to_point, 0.5 * (self.work - self._work_to_point))
+        return 0.0
 
     def advance(self, work: float) -> bool:
         """Go on for about `work`; an iteration is never split. Return whether the stage is `done`."""
@@ -88,8 +82,10 @@ class InteriorRun:
             self.monitor.work += stride.work
             self._factor_work = max(self._factor_work, stride.floor)
             if self.stage == "ordering" and self._method and self._method.formulation:
-                self.stage = "iterating"
+                self.stage, self._iteration_work = "iterating", self._method.formulation.work
                 break
+            if self.stage == "iterating":
+                self._iteration_work += LATEST_WEIGHT * (stride.work - self._iteration_work)
             if self.work >= goal:
                 break
         return self.stage == "done"
@@ -131,7 +127,9 @@ class InteriorRun:
         return self._method is not None and self._method.error < USEFUL_START and point.duals is not None
 
     def _run(self) -> Strides[None]:
-        method = self._method = InteriorPoint(self.model, self.options, self.monitor)
+        if folding := (yield from fold(self.model)):
+            self.monitor.log(f"Symmetry folds it to {folding.model.rows} rows and {folding.model.columns} columns")
+        method = self._method = InteriorPoint(self.model, self.options, self.monitor, folding)
         result = yield from method.strides()
         for tolerance in TIGHTER_TOLERANCES:
             if not (self.options.crossover and result.status == "optimal" and method.is_undecided()):
@@ -140,7 +138,7 @@ class InteriorRun:
         if result.status == "imprecise" and method.error < NEARLY_OPTIMAL:
             result = replace(result, status="optimal")
         if result.status == "optimal" and self.options.crossover:
-            self.stage = "crossover"
+            self.stage, self._work_to_point = "crossover", self.work
             # The factor is often the largest thing in memory, and nothing from here on needs it.
             method.release()
             result = yield from crossover(self.model, result, self.options, self.monitor)

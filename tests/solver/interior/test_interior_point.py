@@ -172,15 +172,23 @@ def test_a_second_call_goes_on_to_a_tighter_tolerance():
 def test_a_run_in_short_strides_gives_the_answer_of_one_that_never_pauses():
     model = replace(Model.of(staircase(100)), cost=np.zeros(200), column_upper=np.full(200, 3.0))
     whole, paused = InteriorRun(model, Options(), Monitor()), InteriorRun(model, Options(), Monitor())
-    guess, stages = paused.iteration_work, []
+    stages = []
     while not paused.advance(1.0):
         stages.append(paused.stage)
         assert paused.remaining() > 0.0
-        assert paused.stage != "iterating" or paused.iteration_work > guess > 0.0
     assert list(dict.fromkeys(stages)) == ["ordering", "iterating", "crossover"]
     assert (paused.failed, paused.remaining()) == (False, 0.0)
     assert np.array_equal(next(paused.answers()).result.values, next(whole.answers()).result.values)
     assert paused.work == whole.work
+
+
+def test_the_forecast_is_near_the_work_that_follows():
+    run, forecasts = InteriorRun(Model.of(staircase(3000)), Options(), Monitor()), []
+    while not run.advance(1.0):
+        if run.stage == "iterating":
+            forecasts.append((run.work, run.remaining()))
+    assert len(forecasts) > 8
+    assert all(0.4 < forecast / (run.work - work) < 2.5 for work, forecast in forecasts)
 
 
 def test_limits_end_it_with_the_current_point():
