@@ -5,7 +5,8 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
+from typing import Any
 
 from halfspace.solver import Options, Progress, Solution, SolverError, Start
 from halfspace.solver.arrays import Floats
@@ -78,7 +79,7 @@ class Attempt:
         """Or else why the job failed. By then the failure's frames, and their memory, have been let go."""
         try:
             memory_limit = resident_at_rest() + self._store.settings.job_memory
-            options = Options(**self.job.request.options)
+            options = _options(tuple(self.job.request.options.items()))
             solve = self._load(options, scenarios, first_chunk)
             monitor = Monitor(options.time_limit, options.iteration_limit, self._on_progress, self._on_log)
             monitor.memory_limit, monitor.on_incumbent = memory_limit, self._on_incumbent
@@ -135,6 +136,12 @@ class Attempt:
     def _on_incumbent(self, values: Floats) -> None:
         with self._lock:
             self.point = values.copy()
+
+
+@lru_cache(maxsize=1)
+def _options(given: tuple[tuple[str, Any], ...]) -> Options:
+    """The scenarios of a batch all have the same."""
+    return Options(**dict(given))
 
 
 def _encoded(progress: Progress) -> str:

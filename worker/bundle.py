@@ -72,7 +72,7 @@ def pack(facts: Mapping[str, Any], arrays: Mapping[str, Array | None]) -> Packed
             layout[name] = (array.dtype.str, offset, len(array))
             parts += [array.view(np.uint8).data, memoryview(bytes(-array.nbytes % 8))]
             offset += array.nbytes + len(parts[-1])
-    header = json.dumps({"facts": facts, "arrays": layout}, separators=(",", ":")).encode()
+    header = json.dumps({"facts": facts, "arrays": layout}, separators=(",", ":"), default=np.generic.item).encode()
     header += b" " * (-len(header) % 8)
     head = _PREAMBLE.pack(_MAGIC, VERSION, len(header)) + header
     return Packed(len(head) + offset, [head, *parts])

@@ -131,7 +131,7 @@ def pack_solution(solution: Solution, history: History | None = None) -> Packed:
         arrays["conflict"] = _bytes(json.dumps(solution.conflict, default=_plain).encode())
     if history is not None:
         arrays["history"] = _bytes(zlib.compress(json.dumps(history, default=_plain).encode(), 1))
-    return pack(json.loads(json.dumps(facts, default=_plain)), arrays)
+    return pack(facts, arrays)
 
 
 def unpack_solution(bundle: Bundle, *, vectors: bool = True) -> Solution:

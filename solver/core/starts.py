@@ -1,8 +1,11 @@
 """What of a caller's start can be used."""
 
-import numpy as np
+from typing import Any
 
-from halfspace.solver.arrays import BASIC, FREE, LOWER
+import numpy as np
+from numpy.typing import NDArray
+
+from halfspace.solver.arrays import BASIC, FREE, LOWER, Flags
 from halfspace.solver.core.admission import needs_search
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.errors import ModelError
@@ -22,12 +25,18 @@ def check_start(problem: Problem, start: Start) -> None:
             continue
         if len(given) != length:
             raise ModelError(f"has {len(given)} entries, but there are {length} {kind}", pointer=f"/start/{field}")
-        right = np.isfinite(given) if field == "values" else np.isin(given, range(BASIC, FREE + 1))
+        right = np.isfinite(given) if field == "values" else _is_code(np.asarray(given))
         if field == "values" and problem.integers:
             right |= np.isnan(given)
         if not right.all():
             detail = "must be a finite number" if field == "values" else "is not a basis code"
             raise ModelError(detail, pointer=f"/start/{field}/{right.argmin()}")
+
+
+def _is_code(given: NDArray[Any]) -> Flags:
+    if given.dtype == np.int8:
+        return (given >= BASIC) & (given <= FREE)
+    return np.isin(given, range(BASIC, FREE + 1))
 
 
 def usable_start(problem: Problem, options: Options, start: Start, monitor: Monitor) -> Start | None:

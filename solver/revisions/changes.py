@@ -232,4 +232,6 @@ def _carried(basis: Codes, code_of_added: int, lower: Floats, upper: Floats) -> 
     codes[: len(basis)] = basis
     has_lower, has_upper = np.isfinite(lower), np.isfinite(upper)
     at_upper = has_upper & ((codes == UPPER) | ~has_lower)
-    return np.select([codes == BASIC, at_upper, has_lower], [BASIC, UPPER, LOWER], FREE).astype(np.int8)
+    carried = np.full(len(lower), FREE, dtype=np.int8)
+    carried[has_lower], carried[at_upper], carried[codes == BASIC] = LOWER, UPPER, BASIC
+    return carried
