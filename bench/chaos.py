@@ -215,7 +215,10 @@ def main() -> int:
     rows += [("without a signed webhook", unheard), ("blobs left after the sweep", blobs)]
     rows += [("most attempts", max(attempts for _, attempts in results)), ("seconds", f"{seconds:.0f}")]
     print(table([("Chaos", "Count"), *rows]))
-    return 0 if outcomes["finished once and right"] == stored == arguments.jobs and not unheard and not blobs else 1
+    if missed := [victim for victim in VICTIMS if not kills[victim]]:
+        print(f"No kill hit the {missed[0]}. Run it for longer.")
+    whole = outcomes["finished once and right"] == stored == arguments.jobs
+    return 0 if whole and not (unheard or blobs or missed) else 1
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """What the service adds to a solve, and how it holds up under load. Each figure stands beside a baseline.
 
-python -m bench.service [overhead] [load] [stored] [memory] [upload]
+python -m bench.service [overhead] [load] [neighbours] [stored] [memory] [upload]
 """
 
 import argparse
@@ -44,14 +44,15 @@ Row = tuple[str, float, float, str]
 class Client:
     """Far lighter than httpx, which on a small machine would be much of what is measured."""
 
-    def __init__(self, server: Server) -> None:
+    def __init__(self, server: Server, key: str | None = None) -> None:
+        self.headers = {"Authorization": f"Bearer {key}"} if key else {}
         self.connection = http.client.HTTPConnection("127.0.0.1", server.settings["port"], timeout=300)
 
     def close(self) -> None:
         self.connection.close()
 
     def ask(self, path: str, body: bytes | None = None, status: int = 200) -> bytes:
-        self.connection.request("GET" if body is None else "POST", path, body)
+        self.connection.request("GET" if body is None else "POST", path, body, self.headers)
         response = self.connection.getresponse()
         content = response.read()
         if response.status != status:
@@ -160,6 +161,31 @@ def load(folder: Path) -> Iterator[Row]:
     yield what, float(np.percentile(idle, 99)), float(np.percentile(loaded, 99)), "at most 10"
 
 
+def neighbours(folder: Path) -> Iterator[Row]:
+    """One tenant reads a solution of 200,000 variables while another sends ten models at once."""
+    body, wide = large_body(2_000_000), json.dumps({"problem": {"objective": [1] * 200_000}}).encode()
+    with Server(folder, embedded=True, workers=1, api_keys="a:a,b:b") as server, closing(Client(server, "b")) as client:
+        job_id = client.submit(wide)
+        client.ask(f"/v1/jobs/{job_id}?wait=60")
+
+        def read() -> None:
+            client.ask(f"/v1/jobs/{job_id}/solution")
+
+        def send(_: int) -> None:
+            with closing(Client(server, "a")) as uploader:
+                uploader.submit(body)
+
+        idle, loaded = median(read, 10), list[float]()
+        with ThreadPoolExecutor(10) as threads:
+            uploads = [threads.submit(send, number) for number in range(10)]
+            while not all(upload.done() for upload in uploads):
+                loaded += milliseconds(read)
+            for upload in uploads:
+                upload.result()
+    what = f"A large read, ms: median when idle, slowest during another tenant's ten {len(body) / 1e6:.0f} MB uploads"
+    yield what, idle, max(loaded), ""
+
+
 def stored(folder: Path) -> Iterator[Row]:
     with Server(folder, embedded=True, workers=0) as server, closing(Client(server)) as client:
         job_id = [client.submit() for _ in range(100)][50]
@@ -221,7 +247,7 @@ def _megabytes(pid: int, field: str) -> float:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (overhead, load, stored, memory, upload)}
+    parts = {part.__name__: part for part in (overhead, load, neighbours, stored, memory, upload)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     chosen = parser.parse_args().parts or list(parts)
