@@ -187,6 +187,7 @@ def test_a_conflict_is_readable_and_can_be_relaxed(page, server):
     expect(conflict.locator(".inequality")).to_have_text(["early + late≥", "early + late + night≤", "night≥"])
     expect(conflict.get_by_label("Lower bound of afternoon")).to_have_value("14")
     expect(conflict.get_by_label("Lower bound of night")).to_have_value("3")
+    expect(page.get_by_label("Vary").locator("option:checked")).to_have_text(re.compile("afternoon|headcount"))
     conflict.get_by_label("Upper bound of headcount").fill("17")
     expect(card(page, "Constraints").get_by_label("Upper bound of headcount")).to_have_value("17")
     button(page, "Re-solve").click()

@@ -1,5 +1,7 @@
 """The pictures and tables of an answer. A picture is checked by where its marks lie."""
 
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -32,7 +34,7 @@ def test_limits_show_their_use_and_worth_and_ranges_their_present_value(page, se
     open_job(page, server, "bakery.lp")
     limits = card(page, "Limits").get_by_role("listitem")
     expect(limits.locator("var")).to_have_text(["oven", "butter", "flour", "labour"])
-    expect(limits.first).to_contain_text("50 of 50At its limitOne more gains 14, up to 55.16667")
+    expect(limits.first).to_contain_text("50 of 50At its limitOne more gains 14, up to a limit of 55.16667")
     expect(limits.last).to_contain_text("72 of 9018 to spare")
     assert [share(bar, "width") for bar in limits.locator(".filled").all()] == pytest.approx([1, 1, 1, 0.8])
     plan = card(page, "Plan").locator(".filled")
@@ -52,12 +54,29 @@ def test_a_price_is_worded_for_the_sense(page, server):
     ]
     open_job(page, server, problem={"variables": variables, "constraints": constraints})
     limits = card(page, "Limits").get_by_role("listitem")
-    expect(limits.first).to_have_text("demand12,000 against at least 12,000At its limitOne more costs 5")
+    expect(limits.first).to_have_text("demand12,000, minimum 12,000At its limitOne more costs 5")
     expect(limits.last).to_contain_text("One more saves 3")
     expect(page.get_by_label("Lower bound of demand")).to_have_value("12,000")
     button(page, "Find the ranges").click()
     expect(cell(page, "Constraints", "supply", "Bound range")).to_have_text("0 to 12,000")
     expect(card(page, "What was edited")).to_have_count(0)
+
+
+def test_rounding_breaks_no_limit_and_tiny_units_are_not_taken_for_rounding(page, server):
+    variables = [{"name": name, "lower": 1, "upper": 1} for name in "xyz"] + [{"name": "gain", "cost": -3e-13}]
+    constraints = [
+        {"name": "cap", "terms": {"gain": 1}, "upper": 5},
+        {"name": "balance", "terms": {"x": 100_000.1, "y": 200_000.2, "z": -300_000.3}, "lower": 0, "upper": 0},
+        {"name": "trace", "terms": {"x": 1e-12}, "upper": 4e-12},
+    ]
+    open_job(page, server, problem={"variables": variables, "constraints": constraints})
+    expect(card(page, "Limits").get_by_role("listitem")).to_have_text(
+        [
+            "cap5 of 5At its limitOne more saves 3e-13",
+            "balance0As requiredNo shadow price",
+            "trace1e-12 of 4e-123e-12 to spareOne more changes nothing",
+        ]
+    )
 
 
 def test_the_region_of_two_variables_has_its_corners_and_its_optimum(page, server):
@@ -152,3 +171,7 @@ def test_an_exact_proof_shows_its_fractions(page, server):
     expect(cell(page, "Variables", "x0", "Exact value")).to_have_text("1/30")
     expect(cell(page, "Constraints", "c0", "Exact price")).to_have_text("-1/3")
     expect(button(page, "Prove exactly")).to_have_count(0)
+    open_job(page, server, problem={"c": [0], "A_ub": [[3], [-7]], "b_ub": [1, -7]}, exact=True)
+    expect_verdict(page, "Infeasible")
+    weights = [Fraction(cell(page, "Constraints", name, "Exact multiplier").text_content()) for name in ("c0", "c1")]
+    assert weights[0] / weights[1] == Fraction(7, 3)

@@ -119,11 +119,12 @@ def test_a_dropped_workbook_offers_its_sheets_and_its_answer_comes_as_a_workbook
     press_with_keyboard(page, button(page, "Solve this sheet"))
     expect_verdict(page, "Optimal", "1,666.66666667")
     expect(card(page, "The model as understood").get_by_role("listitem").first).to_contain_text(re.compile("30.*bread"))
+    expect(page.get_by_role("heading", level=1)).to_have_text(f"plans.xlsx ({other})")
     assert shown_job(page, server)["options"]["ranging"]
     page.get_by_text("Download").click()
     with page.expect_download() as download:
         button(page, "Answer (Excel)").click()
-    assert download.value.suggested_filename == "plans-answer.xlsx"
+    assert download.value.suggested_filename == "plans-b-Next-year-answer.xlsx"
     with download.value.path().open("rb") as file:
         assert [row[0] for row in openpyxl.load_workbook(file)["Variables"].values][-1].endswith("C2")
 

@@ -89,7 +89,7 @@ def test_a_sweep_is_run_by_keyboard_plotted_listed_and_downloaded(page, server):
     assert plotted(sweep, "circle.answer") == pytest.approx(expected[2:3])
     expect(sweep.locator("path.missed")).to_have_text("At -25: Infeasible")
     expect(rows(page, "Sweep").last.locator("th, td")).to_have_text(
-        ["75", "Optimal", "1,868.75", "+9.75", "20.625", "25"]
+        ["75", "1,868.75", "Optimal", "+9.75", "20.625", "25"]
     )
     expect_no_markup_and_a_fit_on_a_phone(page)
 

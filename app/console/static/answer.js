@@ -22,7 +22,7 @@ function pictures(job, priced, signal) {
   // The point of a job that stopped early is a plan only if it is an incumbent.
   const planned = job.status === "optimal" || (hasIntegers(job) && job.objective !== null && job.status !== "unbounded");
   const left = [hasRegion(job) ? regionCard(job, signal) : planned && planCard(job, signal), hasPattern(job) && patternCard(job, signal)];
-  const right = [planned && job.size.constraints > 0 && limitsCard(job, priced, signal)];
+  const right = [planned && job.size.constraints > 0 && limitsCard(job, priced, hasPattern(job), signal)];
   const columns = [left, right].filter((cards) => cards.some(Boolean));
   return columns.length > 0 && html("div.abreast", null, columns.map((cards) => html("div.stack", null, cards)));
 }
@@ -39,7 +39,7 @@ export async function answer(job, attempt, signal) {
   const changes = new Changes(job);
   const priced = job.status === "optimal" && (!hasIntegers(job) || job.options.fixed_duals);
   const sweep = solution && job.size.variables > 0 && new Sweep(job, priced, signal);
-  const fractions = { variables: solution?.exact?.values, constraints: solution?.exact?.duals };
+  const fractions = solution?.exact;
   const warnings = [...new Set([...job.warnings, ...(solution?.warnings ?? [])])].map(inConsoleWords);
   const kinds = solution ? ["variables", "constraints"].filter((kind) => job.size[kind]) : [];
   const solveWith = (options) => attempt(() => revise(job, { changes: {}, options }, changes.element));
@@ -53,8 +53,8 @@ export async function answer(job, attempt, signal) {
     solution?.conflict && conflictCard(job, solution.conflict, changes, signal),
     solution && pictures(job, priced, signal),
     fromCells && model,
+    solution && html("p.hint", null, "What if? Edit a bound or a cost in the tables below, and press Enter to re-solve."),
     kinds.map((kind) => tableCard(kind, { job, changes, sweep, priced, fractions, signal })),
-    solution && html("p.hint", null, "What if? Edit a bound or a cost in the tables, and press Enter to re-solve."),
     sweep && sweep.element,
     !fromCells && model,
     changes.element,

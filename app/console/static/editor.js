@@ -88,6 +88,10 @@ export class Editor {
     return /[\t,;]"?(<=|>=|=|≤|≥)"?[\t,;]/.test(this.#text.value);
   }
 
+  get fileName() {
+    return this.#file?.name;
+  }
+
   /** The model, as a blob. */
   get content() {
     return this.#file ?? new Blob([this.#text.value]);

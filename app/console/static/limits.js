@@ -4,12 +4,15 @@ import { call, jobPath } from "./api.js";
 import { valueBar } from "./bars.js";
 import { isEquality } from "./changes.js";
 import { card, fill, html, showError } from "./dom.js";
-import { amount, isSpeck, named } from "./format.js";
+import { amount, isSpeck, named, number } from "./format.js";
 import { Pager } from "./pager.js";
 
-const PAGE_SIZE = 8;
+const [PAGE_SIZE, TALL_PAGE_SIZE] = [8, 11];
 // A constraint is at its limit if its slack is below this share of the limit.
 const TIGHT = 1e-9;
+
+/** How to write the numbers beside a limit. If it is tiny itself, they are no specks. */
+const beside = (limit) => (limit && isSpeck(limit) ? number : amount);
 
 /** The field of a constraint that its dual and its range speak of: the active bound, or else the nearer one. */
 export function activeSide(row) {
@@ -18,16 +21,16 @@ export function activeSide(row) {
   return row.activity - row.lower < row.upper - row.activity ? "lower" : "upper";
 }
 
-function worth(row, sense, side, limit) {
+function worth(row, sense, side, limit, tight) {
   if (row.dual === null) return null;
   // Raising any other bound than an upper one tightens it, and a whole unit may then pass the slack.
-  if (isSpeck(row.dual)) return html("span.muted", null, side === "upper" ? "One more changes nothing" : "No shadow price");
+  if (!row.dual || (!tight && isSpeck(row.dual))) return html("span.muted", null, side === "upper" ? "One more changes nothing" : "No shadow price");
   const better = row.dual > 0 === (sense === "maximize");
   const verb = sense === "maximize" ? (better ? "gains" : "loses") : better ? "saves" : "costs";
   // The price is a rate at the margin, and its range may end within a unit, or at the limit itself.
   const end = row.bound_upper;
-  const reach = end !== null && (end > limit ? `, up to ${amount(end)}` : ", but the rate may change at once");
-  const price = html(`strong.${better ? "good" : "bad"}`, null, `${verb} ${amount(Math.abs(row.dual))}`);
+  const reach = end !== null && (end > limit ? `, up to a limit of ${beside(limit)(end)}` : ", but the rate may change at once");
+  const price = html(`strong.${better ? "good" : "bad"}`, null, `${verb} ${number(Math.abs(row.dual))}`);
   return html("span", null, end !== null && end < limit + 1 ? ["More ", price, " per unit"] : ["One more ", price], reach);
 }
 
@@ -35,23 +38,26 @@ function limitEntry(row, sense) {
   const side = activeSide(row);
   const limit = side === "lower" ? row.lower : row.upper;
   if (limit === null) return html("li", null, named(row.name), html("span.muted", null, `${amount(row.activity)}, with no limit`));
-  const tight = isSpeck(row.slack) || Math.abs(row.slack) <= TIGHT * Math.abs(limit);
-  const use = { upper: " of ", lower: " against at least ", equal: " against exactly " }[side];
-  const room = tight ? "At its limit" : row.slack < 0 ? `Broken by ${amount(-row.slack)}` : `${amount(row.slack)} to spare`;
+  // The plan was verified, so it passes a limit only by rounding, or by a tolerance that the user chose.
+  const tight = Math.abs(row.slack) <= TIGHT * Math.abs(limit) || (-TIGHT <= row.slack && row.slack < 0) || (!limit && isSpeck(row.slack));
+  const [used, show] = [tight ? limit : row.activity, beside(limit)];
+  const against = { upper: ` of ${show(limit)}`, lower: `, minimum ${show(limit)}`, equal: tight ? "" : `, required ${show(limit)}` }[side];
+  const met = side === "equal" ? "As required" : "At its limit";
+  const room = tight ? met : row.slack < 0 ? `Off by ${number(-row.slack, 2)}, within the tolerance` : `${show(row.slack)} to spare`;
   return html(
     "li",
     null,
     named(row.name),
-    html("span", null, html("strong", null, amount(row.activity)), use, amount(limit)),
-    valueBar(row.activity, [limit], { limit, classes: tight || row.slack < 0 ? "tight" : "" }),
+    html("span", null, html("strong", null, show(used)), against),
+    valueBar(used, [limit], { limit, classes: tight || row.slack < 0 ? "tight" : "" }),
     html("span.muted", null, room),
-    worth(row, sense, side, limit),
+    worth(row, sense, side, limit, tight),
   );
 }
 
 /** A card that pages through the rows that `query` chooses, and draws each page with `draw`. */
-function pagedCard(title, about, job, kind, query, draw, signal) {
-  const pager = new Pager(load, PAGE_SIZE);
+function pagedCard(title, about, job, kind, query, draw, signal, size = PAGE_SIZE) {
+  const pager = new Pager(load, size);
   const content = html("div");
   let latest = 0;
 
@@ -71,10 +77,12 @@ function pagedCard(title, about, job, kind, query, draw, signal) {
   return card(title, html("p.muted", null, about), content, pager.element);
 }
 
-export function limitsCard(job, priced, signal) {
+/** A `tall` card stands beside two others. */
+export function limitsCard(job, priced, tall, signal) {
   const query = priced ? { sort: "dual", order: "largest" } : { sort: "slack" };
   const draw = (rows) => html("ul.bars", null, rows.map((row) => limitEntry(row, job.sense)));
-  return pagedCard("Limits", priced ? "Largest shadow price first" : "Least slack first", job, "constraints", query, draw, signal);
+  const about = priced ? "Largest shadow price first" : "Least slack first";
+  return pagedCard("Limits", about, job, "constraints", query, draw, signal, tall ? TALL_PAGE_SIZE : PAGE_SIZE);
 }
 
 export function planCard(job, signal) {
@@ -83,7 +91,7 @@ export function planCard(job, signal) {
   const draw = (rows) => {
     if (!rows.length) return html("p.body.muted", null, "Every variable is zero.");
     scale.push(...rows.map((row) => row.value));
-    const entry = (row) => html("li", null, named(row.name), html("strong", null, amount(row.value)), valueBar(row.value, scale));
+    const entry = (row) => html("li", null, named(row.name), html("strong", null, beside(scale[0])(row.value)), valueBar(row.value, scale));
     return html("ul.bars", null, rows.map(entry));
   };
   const query = { sort: "value", order: "largest", nonzero: true };

@@ -2,12 +2,12 @@
 
 import { axes, canvas, legendKey, ticks } from "./chart.js";
 import { html, svg } from "./dom.js";
-import { number } from "./format.js";
+import { number, percent } from "./format.js";
 
 // A logarithmic axis has no zero: anything smaller is drawn at this power of ten.
 const FLOOR = -10;
 
-const powerOfTen = (level) => `${level === FLOOR ? "≤" : ""}1e${level}`;
+const powerOfTen = (level, share) => `${level === FLOOR ? "≤" : ""}${share ? percent(10 ** level) : `1e${level}`}`;
 const stairs = (line) => line.flatMap((point, index) => (index ? [[point[0], line[index - 1][1]], point] : [point]));
 
 export class Plot {
@@ -18,7 +18,7 @@ export class Plot {
 
   /**
    * `series` maps a field of the progress events to its label. With `closing`, each holds its value until it
-   * improves, and the room between two is shaded.
+   * improves, and the room between two is shaded. With `share`, a logarithmic axis is in percent.
    */
   constructor(title, series, style = {}) {
     this.#series = Object.keys(series);
@@ -34,7 +34,7 @@ export class Plot {
   }
 
   #parts(size) {
-    const { logarithmic, closing } = this.#style;
+    const { logarithmic, closing, share } = this.#style;
     const height = (value) => (logarithmic ? Math.max(Math.log10(Math.abs(value)), FLOOR) : value);
     const lineOf = (field, points) => {
       const line = points.filter((point) => point[field] != null).map((point) => [point.elapsed, height(point[field])]);
@@ -45,7 +45,7 @@ export class Plot {
     if (!values.length) return null;
 
     const levels = ticks(Math.min(...values), Math.max(...values), { least: logarithmic ? 1 : 0 });
-    const labels = { labelAcross: (time) => `${number(time)} s`, labelUp: logarithmic ? powerOfTen : undefined };
+    const labels = { labelAcross: (time) => `${number(time)} s`, labelUp: logarithmic ? (level) => powerOfTen(level, share) : undefined };
     const { x, y, path, grid } = axes(size, ticks(0, this.#points.at(-1).elapsed), levels, labels);
     const curves = lines.map((line, index) => {
       if (!line.length) return null;

@@ -32,7 +32,7 @@ export class ProgressCard {
     this.#plots = searching
       ? [
           new Plot("Best objective and bound", { objective: "Best found", bound: "Bound" }, { closing: true }),
-          new Plot("Gap", { gap: null }, { logarithmic: true, closing: true }),
+          new Plot("Gap", { gap: null }, { logarithmic: true, closing: true, share: true }),
         ]
       : [
           new Plot("Objective", { objective: null }),

@@ -70,7 +70,7 @@ suggestRanging(controls, editor.isSmall);
 
 /** The name follows the file until the user types their own. */
 function suggestName(text) {
-  if (name.value === suggestedName || !name.value) name.value = suggestedName = text;
+  if (name.value === suggestedName || !name.value) name.value = suggestedName = text.slice(0, name.maxLength).toWellFormed();
 }
 
 function modelChanged() {
@@ -153,9 +153,14 @@ async function submit(event) {
   }
 }
 
+function chooseSheet(chosen) {
+  sheet = chosen;
+  suggestName(`${editor.fileName} (${sheet})`);
+}
+
 async function showFaults(errors) {
   const sheets = errors.find((fault) => fault.sheets?.length)?.sheets;
-  if (sheets) return fill(choices, sheetChoice(sheets, (chosen) => (sheet = chosen))).querySelector("select").focus();
+  if (sheets) return fill(choices, sheetChoice(sheets, chooseSheet)).querySelector("select").focus();
   fill(faults, await faultList(errors, editor));
   const first = errors.find((fault) => fault.line);
   if (first) editor.goTo(first.line);

@@ -95,9 +95,10 @@ export class SweepResults {
 
   #drawTable() {
     const { target, reported } = this.#sweep;
-    const figures = ["Objective", "Change per unit", ...reported.map(named)];
+    const figures = ["Change per unit", ...reported.map(named)];
     const headings = [
       html("th.name", { scope: "col", title: target.label }, target.label),
+      html("th.number", { scope: "col" }, "Objective"),
       html("th", { scope: "col" }, "Status"),
       figures.map((label) => html("th.number", { scope: "col" }, label)),
     ];
@@ -106,8 +107,8 @@ export class SweepResults {
         "tr",
         null,
         html("th", { scope: "row" }, point.job_id ? html("a", { href: jobAddress(point.job_id) }, number(point.at, 12)) : number(point.at, 12)),
-        html("td", null, badge(point)),
         html("td.number.strong", null, number(point.status === "unbounded" ? null : point.objective, 10)),
+        html("td", { title: point.error }, badge(point)),
         html("td.number", null, signed(point.slope, 6)),
         point.plan.map((value) => html("td.number", null, amount(value))),
       );

@@ -77,7 +77,8 @@ export class Sweep {
 
   async #prepare(priced) {
     const largest = (kind, sort) => rowsOf(this.#job, kind, { sort, order: sort && "largest", page_size: OFFERED }, this.#signal);
-    const [constraints, variables] = await Promise.all([largest("constraints", priced ? "dual" : null), largest("variables", "value")]);
+    const weight = priced ? "dual" : this.#job.status === "infeasible" ? "farkas" : null;
+    const [constraints, variables] = await Promise.all([largest("constraints", weight), largest("variables", "value")]);
     const chosen = this.#target.value;
     const keys = [...constraints.map((row) => this.#offer("constraints", row)), ...variables.map((row) => this.#offer("variables", row))];
     this.#reported = variables.slice(0, REPORTED).sort((first, second) => first.index - second.index).map((row) => row.name);

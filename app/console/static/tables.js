@@ -21,7 +21,7 @@ const figure = (label, field, about, classes = "") => ({
   shown: (rows) => rows.some((row) => row[field] != null),
   cell: (row) => html(isSpeck(row[field]) ? "span.muted" : "span", { title: row[field] }, amount(row[field])),
 });
-const editable = (label, field) => ({ label, sort: field, classes: ".number.editable", shown: () => true, edits: field });
+const editable = (label, field, about) => ({ label, about, sort: field, classes: ".number.editable", shown: () => true, edits: field });
 const range = (label, prefix, present, about) => ({
   label,
   about,
@@ -33,12 +33,12 @@ const range = (label, prefix, present, about) => ({
     return [html("span", { title }, interval(...ends)), present(row) !== null && rangeBar(...ends, present(row))];
   },
 });
-const exact = (label) => ({
+const exact = (label, part) => ({
   label,
   about: "In rational arithmetic",
   classes: ".number.fraction",
-  shown: (rows) => rows.some((row) => row.exact?.includes("/")),
-  cell: (row) => html("span", { title: row.exact }, row.exact),
+  shown: (rows) => rows.some((row) => row.exact(part)?.includes("/")),
+  cell: (row) => html("span", { title: row.exact(part) }, row.exact(part)),
 });
 const basis = {
   label: "Basis",
@@ -50,11 +50,12 @@ const basis = {
 const COLUMNS = {
   variables: [
     figure("Value", "value", null, ".strong"),
-    exact("Exact value"),
+    exact("Exact value", "values"),
     figure("Ray", "ray", "Moving this way improves the objective without end"),
+    exact("Exact ray", "ray"),
     editable("Lower", "lower"),
     editable("Upper", "upper"),
-    editable("Cost", "cost"),
+    editable("Cost", "cost", "What a unit adds to the objective: a profit, if that is maximized"),
     figure("Reduced cost", "reduced_cost", MARGINAL),
     range("Cost range", "cost", (row) => row.cost, "Within this range of the cost, the plan stays the same"),
     basis,
@@ -62,11 +63,12 @@ const COLUMNS = {
   constraints: [
     figure("Activity", "activity", "The value of the constraint's terms", ".strong"),
     figure("Farkas multiplier", "farkas", "The constraint's weight in the proof of infeasibility"),
+    exact("Exact multiplier", "farkas"),
     editable("Lower", "lower"),
     editable("Upper", "upper"),
     figure("Slack", "slack", "The distance to the nearer bound"),
     figure("Shadow price", "dual", `The dual. ${MARGINAL}`),
-    exact("Exact price"),
+    exact("Exact price", "duals"),
     range("Bound range", "bound", (row) => presentValue(row, activeSide(row)), "Within this range of the bound, the shadow prices hold"),
     basis,
   ],
@@ -104,7 +106,7 @@ class Table {
     try {
       const page = await call(jobPath(job.id, `/${this.#kind}`), { query, signal });
       if (turn !== this.#latest) return;
-      this.#rows = page[this.#kind].map((row) => ({ ...row, exact: fractions[this.#kind]?.[row.index] }));
+      this.#rows = page[this.#kind].map((row) => ({ ...row, exact: (part) => fractions?.[part]?.[row.index] }));
       this.#draw();
       this.#pager.loaded(page.next_page_token, page.total);
     } catch (error) {
@@ -166,6 +168,6 @@ class Table {
 
 /**
  * The card for `kind`, "variables" or "constraints". `page` has the `job`, its `changes` and `sweep`, whether it is
- * `priced`, the exact `fractions` of each kind, and the `signal`.
+ * `priced`, the `fractions` of an exact proof, and the `signal`.
  */
 export const tableCard = (kind, page) => new Table(kind, page).element;
