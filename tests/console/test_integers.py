@@ -32,8 +32,10 @@ def test_only_what_applies_is_asked_for_and_the_bound_is_not_called_proved(page,
     expect(page.locator(".about")).to_contain_text("(2 integer)")
     expect(page.locator(".standard")).to_contain_text("not independently proved")
     expect(card(page, "Verdict").locator("dt:text-is('Bound') + dd")).to_have_text("20")
-    expect(card(page, "Verdict").get_by_role("button")).to_have_text(["Shadow prices with the integers fixed"])
+    expect(card(page, "Verdict").get_by_role("button")).to_have_count(0)
     expect(card(page, "Limits").get_by_role("listitem").first).to_have_text("a24 of 24At its limit")
+    page.get_by_text("The model as understood").click()
+    expect(card(page, "The model as understood").get_by_role("listitem").last).to_have_text("Each ofx, y ≥ 0, whole")
     whole = [[x, y] for x in range(5) for y in range(4) if 6 * x + 4 * y <= 24 and x + 2 * y <= 6]
     assert plotted(card(page, "Feasible region"), "circle.whole") == pytest.approx(np.array(whole), abs=1e-9)
     expect_no_markup_and_a_fit_on_a_phone(page)

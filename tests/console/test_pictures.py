@@ -150,7 +150,9 @@ def test_the_end_of_a_range_is_rounded_like_any_number(page, server):
 
 def test_a_phone_has_every_figure_in_sight_and_a_tablet_a_cue(page, server):
     page.set_viewport_size(PHONE)
-    open_job(page, server, "bakery.lp")
+    open_job(page, server, problem=two_products(limit="Hours of the large oven on weekdays"), ranging=True)
+    name = card(page, "Limits").locator("var").first
+    assert name.evaluate("name => name.scrollWidth <= name.clientWidth && name.scrollHeight <= name.clientHeight")
     for heading in ("Slack", "Shadow price", "Bound range"):
         figure = card(page, "Constraints").locator(f"[data-label='{heading}']").first
         expect(figure).to_be_visible()
@@ -158,7 +160,7 @@ def test_a_phone_has_every_figure_in_sight_and_a_tablet_a_cue(page, server):
         assert 0 <= box["x"] < box["x"] + box["width"] <= PHONE["width"]
     cue = card(page, "Constraints").locator(".scroller.more")
     expect(cue).to_have_count(0)
-    page.set_viewport_size({"width": 700, "height": 700})
+    page.set_viewport_size({"width": 660, "height": 700})
     expect(cue).to_have_count(1)
 
 

@@ -1,20 +1,25 @@
-// A sum of terms, written out. A long one unfolds on request.
+// A sum of terms or a list of names, written out. A long one unfolds on request.
 
 import { html } from "./dom.js";
 import { named, number, plural } from "./format.js";
 
-const MOST_TERMS = 8;
-const MORE_TERMS = 200;
+const MOST_SHOWN = 8;
+const MORE_SHOWN = 200;
+
+function folded(entries, write, joint, noun, most = MOST_SHOWN) {
+  const showMore = () => line.replaceWith(folded(entries, write, joint, noun, most + MORE_SHOWN));
+  const rest = entries.length > most && [joint, html("button.link", { onclick: showMore }, plural(entries.length - most, `more ${noun}`))];
+  const line = html("span", null, entries.slice(0, most).map(write), rest);
+  return line;
+}
+
+const term = ([name, coefficient], position) => [
+  coefficient < 0 ? (position ? " − " : "−") : position ? " + " : "",
+  name != null && Math.abs(coefficient) === 1 ? "" : number(Math.abs(coefficient), 12),
+  name != null && [Math.abs(coefficient) === 1 ? "" : "\u00a0", named(name)],
+];
 
 /** `terms` are `[name, coefficient]` pairs. A constant has no name. */
-export function expression(terms, most = MOST_TERMS) {
-  const written = terms.slice(0, most).map(([name, coefficient], position) => [
-    coefficient < 0 ? (position ? " − " : "−") : position ? " + " : "",
-    name != null && Math.abs(coefficient) === 1 ? "" : number(Math.abs(coefficient), 12),
-    name != null && [Math.abs(coefficient) === 1 ? "" : "\u00a0", named(name)],
-  ]);
-  const showMore = () => sum.replaceWith(expression(terms, most + MORE_TERMS));
-  const rest = terms.length > most && [" + ", html("button.link", { onclick: showMore }, plural(terms.length - most, "more term"))];
-  const sum = html("span", null, terms.length ? [written, rest] : "0");
-  return sum;
-}
+export const expression = (terms) => (terms.length ? folded(terms, term, " + ", "term") : "0");
+
+export const nameList = (names) => folded(names, (name, position) => [position ? ", " : "", named(name)], " and ", "variable");

@@ -55,6 +55,7 @@ export const isSpeck = (value) => Math.abs(value) < SPECK;
 export const amount = (value, digits) => (value && isSpeck(value) ? "≈\u00a00" : number(value, digits));
 export const signed = (value, digits) => `${value > 0 && Number.isFinite(value) ? "+" : ""}${number(value, digits)}`;
 export const percent = (share) => (share == null ? "–" : `${number(share * 100, 3)}%`);
+export const gapInPercent = (gap) => (gap > 0 && gap < 1e-6 ? "< 0.0001%" : percent(gap));
 export const interval = (lower, upper) => `${amount(lower ?? -Infinity)} to ${amount(upper ?? Infinity)}`;
 
 /** A user's name for something. It is isolated, so that right-to-left text cannot reorder the words around it. */

@@ -2,8 +2,8 @@
 
 import { call, jobPath } from "./api.js";
 import { fill, fillLater, html } from "./dom.js";
-import { expression } from "./expression.js";
-import { named, number, sentenceCase } from "./format.js";
+import { expression, nameList } from "./expression.js";
+import { number, sentenceCase } from "./format.js";
 import { Pager } from "./pager.js";
 
 const PAGE_SIZES = [20, 100];
@@ -17,6 +17,17 @@ function within(lower, middle, upper) {
   if (lower === null) return [middle, upper === null ? " has no limit" : ` ≤\u00a0${high}`];
   if (upper === null) return [middle, ` ≥\u00a0${low}`];
   return lower === upper ? [middle, ` =\u00a0${high}`] : [`${low}\u00a0≤ `, middle, ` ≤\u00a0${high}`];
+}
+
+/** The columns, in groups that have the same bounds and type. */
+function alike({ variable_lower: lower, variable_upper: upper, variable_integer: integer }) {
+  const groups = new Map();
+  for (const column of lower.keys()) {
+    const key = [lower[column], upper[column], integer?.[column]].join();
+    if (!groups.has(key)) groups.set(key, []);
+    groups.get(key).push(column);
+  }
+  return [...groups.values()];
 }
 
 /** A function for each line of the model, so that only a page of them is ever built. */
@@ -36,13 +47,13 @@ function lines(problem) {
       html("strong", null, problem.constraint_names?.[index] ?? `c${index}`),
       within(problem.constraint_lower[index], expression(terms), problem.constraint_upper[index]),
     );
-  const bound = (_, index) => () =>
+  const bound = (columns) => () =>
     line(
-      html("span.muted", null, "Variable"),
-      within(problem.variable_lower[index], named(variable(index)), problem.variable_upper[index]),
-      problem.variable_integer?.[index] ? ", whole" : null,
+      html("span.muted", null, columns.length > 1 ? "Each of" : "Variable"),
+      within(problem.variable_lower[columns[0]], nameList(columns.map(variable)), problem.variable_upper[columns[0]]),
+      problem.variable_integer?.[columns[0]] ? ", whole" : null,
     );
-  return [() => line(html("span.muted", null, sentenceCase(problem.sense)), expression(goal)), ...rows.map(constraint), ...objective.map(bound)];
+  return [() => line(html("span.muted", null, sentenceCase(problem.sense)), expression(goal)), ...rows.map(constraint), ...alike(problem).map(bound)];
 }
 
 export function modelCard(job, open, signal) {

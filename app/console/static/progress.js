@@ -2,7 +2,7 @@
 
 import { jobPath, request } from "./api.js";
 import { facts, fill, html } from "./dom.js";
-import { algorithmName, count, duration, number, percent } from "./format.js";
+import { algorithmName, count, duration, gapInPercent, number } from "./format.js";
 import { Plot } from "./plot.js";
 
 // More points than pixels show nothing more, so a long run keeps every other one.
@@ -75,7 +75,7 @@ export class ProgressCard {
           ["Nodes", count(latest.nodes ?? 0)],
           ["Best found", number(latest.objective, 10)],
           ["Bound", number(latest.bound, 10)],
-          ["Gap", percent(latest.gap)],
+          ["Gap", gapInPercent(latest.gap)],
         ]
       : [
           ["Iteration", count(latest.iteration)],

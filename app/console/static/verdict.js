@@ -1,7 +1,7 @@
 // How a job ended: the verdict, what stands behind it, and what the solve took.
 
 import { facts, html } from "./dom.js";
-import { algorithmName, count, duration, hasIntegers, number, outcome, percent, plural, signed } from "./format.js";
+import { algorithmName, count, duration, gapInPercent, hasIntegers, number, outcome, plural, signed } from "./format.js";
 
 const CHECKS = {
   optimal: "Verified against the model as stated",
@@ -48,7 +48,7 @@ function effort({ algorithm, iterations, timings, presolve, bound, gap, nodes })
   ].filter(Boolean);
   return facts([
     bound !== null && ["Bound", number(bound, 10)],
-    gap !== null && ["Gap", percent(gap)],
+    gap !== null && ["Gap", gapInPercent(gap)],
     algorithm && ["Algorithm", algorithmName(algorithm)],
     nodes !== null ? ["Nodes", count(nodes)] : ["Iterations", count(iterations)],
     ["Time", duration(timings.total)],
@@ -67,7 +67,8 @@ function difference(job, parent) {
 /** The labels and options of what more this answer could have. Each is offered only where it applies. */
 function offers({ status, options, size }, searched) {
   if (searched) {
-    const wanted = status === "optimal" && size.constraints > 0 && !options.fixed_duals;
+    // With every variable fixed, no limit has a price.
+    const wanted = status === "optimal" && size.constraints > 0 && size.integers < size.variables && !options.fixed_duals;
     return wanted ? [["Shadow prices with the integers fixed", { fixed_duals: true, ranging: true, crossover: true }]] : [];
   }
   return [
