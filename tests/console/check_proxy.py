@@ -3,6 +3,7 @@
 CI names this file; a plain run of pytest passes it by, and so needs no nginx.
 """
 
+import json
 import subprocess
 from contextlib import suppress
 
@@ -11,8 +12,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.console.conftest import program
-from tests.console.models import KEY
-from tests.console.pages import button, card, execute, expect_verdict, sign_in, solve_example
+from tests.console.models import KEY, market_split
+from tests.console.pages import button, card, execute, expect_verdict, sign_in, solve_example, solve_text
 from tests.servers import Server, eventually, free_port
 
 NGINX = """
@@ -65,6 +66,12 @@ def test_the_console_and_the_reference_stay_under_a_proxys_prefix(page, prefixed
     expect(card(page, "What was edited")).to_contain_text("oven")
     button(page, "Run the sweep").click()
     expect(card(page, "Sweep")).to_contain_text("21 of 21 solved")
+    # Progress is a stream, which a proxy would hold back unless told not to.
+    page.get_by_role("link", name="Solve", exact=True).click()
+    solve_text(page, json.dumps(market_split()))
+    expect(card(page, "Progress")).to_be_visible()
+    button(page, "Cancel").click()
+    expect_verdict(page, "Cancelled")
     page.get_by_role("link", name="API").click()
     assert execute(page, "create_job")["objective"] == execute(page, "get_solution")["objective"] == 36
     page.get_by_role("link", name="Jobs", exact=True).click()

@@ -25,7 +25,7 @@ export class Plot {
     this.#style = style;
     this.#canvas = canvas("div.canvas", `${title} over time`, (size) => this.#parts(size));
     const legend = Object.values(series).map((label, index) => label && legendKey(`series-${index}`, label));
-    this.element = html("figure.plot", null, html("figcaption", null, html("span", null, title), legend), this.#canvas.element);
+    this.element = html("figure.plot", null, html("figcaption", null, html("span", null, title, style.logarithmic && html("span.tally", null, " log scale")), legend), this.#canvas.element);
   }
 
   draw(points) {
