@@ -83,7 +83,7 @@ def merge(results: dict[str, Any], path: Path) -> None:
 
 def time_to_beat(contender: str, runs: dict[str, Record], expected: Record | None) -> float:
     """The best right time in the contender's group so far. The rival whose memory `auto` is held to has none."""
-    if not expected or contender == SAME_KIND.get(runs.get("auto", {}).get("algorithm")):
+    if not expected or contender == SAME_KIND.get(runs.get("auto", {}).get("algorithm", "")):
         return math.inf
     group = next((group for group in (SIX_RIVALS, OUR_THREE) if contender in group), ())
     return min((run["seconds"] for who, run in runs.items() if who in group and agree(run, expected)), default=math.inf)

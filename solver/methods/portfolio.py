@@ -40,7 +40,8 @@ def first_to_finish(runs: list[Run], monitor: Monitor, gives_up: Callable[[float
 
     `gives_up` hears the least forecast before each turn, and may end the search with no run.
     """
-    chosen, tried = None, []
+    chosen = None
+    tried: list[str] = []
     while runs:
         run = min(runs, key=lambda run: run.remaining())
         if run.name not in tried:

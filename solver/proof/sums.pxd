@@ -14,8 +14,8 @@ cdef class Sums:
     cdef set_levels(self, const double[::1] values, const double[::1] remainders)
     cdef set_multipliers(self, const double[::1] duals, const double[::1] cost)
     cdef double distance(self, int k, double bound) noexcept nogil
-    @cython.locals(total=double, error=double, terms=double)
-    cdef bint exceeds_zero(self, const double[::1] weights) noexcept nogil
+    @cython.locals(total=double, error=double, terms=double, sizes=double)
+    cdef bint exceeds_zero(self, const double[::1] weights, double doubt) noexcept nogil
     cdef inline void _set(self, int k, double value) noexcept nogil
     cdef inline void _add(self, int k, double first, double second) noexcept nogil
     cdef void _round(self) noexcept nogil

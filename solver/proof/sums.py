@@ -60,16 +60,17 @@ class Sums:
     def distance(self, k: int, bound: float) -> float:
         return float((self.total[k] - bound) + self.error[k])
 
-    def exceeds_zero(self, weights: Floats) -> bool:
-        """Whether the weighted sum of the entries is positive beyond doubt."""
-        total = error = terms = 0.0
+    def exceeds_zero(self, weights: Floats, doubt: float) -> bool:
+        """Whether the weighted sum of the entries stays positive if each is off by the share `doubt`."""
+        total = error = terms = sizes = 0.0
         for k in range(self.size):
             product = weights[k] * self.total[k]
             error += _product_error(weights[k], self.total[k], product) + weights[k] * self.error[k]
             error += _sum_error(total, product, total + product)
             total += product
             terms += abs(weights[k]) * self.terms[k]
-        return total + error > SUM_ERROR * terms
+            sizes += abs(product)
+        return total + error > SUM_ERROR * terms + doubt * sizes
 
     def _set(self, k: int, value: float) -> None:
         self.total[k] = value

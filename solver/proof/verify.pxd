@@ -23,9 +23,9 @@ cdef class Verifier:
         self, const double[::1] values, const double[::1] duals, const double[::1] reduced_costs,
         const signed char[::1] basis=*, const double[::1] remainders=*, tolerances=*
     )
-    @cython.locals(leaned_on=double[::1], rounding=double)
+    @cython.locals(leaned_on=double[::1], rounding=double, ignored=double, leaning=double)
     cpdef infeasible(self, const double[::1] farkas)
-    @cython.locals(gain=double[::1])
+    @cython.locals(gain=double[::1], crossing=double)
     cpdef unbounded(
         self, const double[::1] values, const double[::1] ray, const double[::1] remainders=*, tolerances=*
     )

@@ -121,12 +121,15 @@ class Verifier:
         return self._verdict(primal, dual, gap)
 
     def infeasible(self, farkas: Floats) -> Verification:
-        """The multipliers times the bounds that they lean on must sum to more than zero."""
+        """The multipliers times the bounds that they lean on must sum to more than zero.
+
+        A vector whose terms cancel only to some share is only that near a proof, so its sum must exceed that share.
+        """
         self._begin(0.0, 0.0)
         self.multipliers.set_multipliers(farkas, None)
         bounds = np.zeros(self.size)
         leaned_on = bounds
-        leaning = 0.0
+        leaning = ignored = 0.0
         rounding = ROUNDING
         for k in range(self.size):
             multiplier = self.multipliers.total[k]
@@ -138,7 +141,9 @@ class Verifier:
                     self._fail(k, "has a Farkas multiplier of size {:.3g} for a bound that is missing", multiplier)
             elif not share <= rounding:
                 leaned_on[k] = bound
-        if not self.multipliers.exceeds_zero(bounds):
+            else:
+                ignored = _worse(ignored, share)
+        if not self.multipliers.exceeds_zero(bounds, 2.0 * _worse(leaning, ignored)):
             self._fail(-1, "the Farkas vector leads to no contradiction", 0.0)
         return self._verdict(0.0, leaning, 0.0)
 
@@ -155,18 +160,19 @@ class Verifier:
         self.levels.set_levels(ray, None)
         gains = np.zeros(self.size)
         gain = gains
+        crossing = 0.0
         for k in range(self.size):
             step = self.levels.total[k]
             if k < self.columns:
                 gain[k] = -self.sign * self.cost[k]
             if step != 0.0 and abs(self.upper[k] if step > 0.0 else self.lower[k]) < INFINITY:
                 share = _share(step, self.levels.terms[k])
-                primal = _worse(primal, share)
+                crossing = _worse(crossing, share)
                 if not share <= self.leak:
                     self._fail(k, "is taken across a bound by the ray, at the rate {:.3g}", step)
-        if not self.levels.exceeds_zero(gains):
+        if not self.levels.exceeds_zero(gains, 2.0 * crossing):
             self._fail(-1, "the ray does not improve the objective", 0.0)
-        return self._verdict(primal, 0.0, 0.0)
+        return self._verdict(_worse(primal, crossing), 0.0, 0.0)
 
     def _begin(self, feasibility_tolerance: float, optimality_tolerance: float) -> None:
         self.feasibility_tolerance = feasibility_tolerance

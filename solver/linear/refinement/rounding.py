@@ -25,7 +25,9 @@ def miss_allowed(scale: OwnScale, multipliers: Floats, bounds: Floats, values: F
     rounding = _rounding(bounds * scale.level_unit, cut) / scale.level_unit
     rounding = np.where(scale.rounded_zeros(bounds), np.abs(bounds) * (1.0 + CLEAR), rounding)
     in_matrix = _in_matrix(scale, multipliers[scale.model.columns :], values, cut)
-    return float(weights @ rounding + min(in_matrix, CLEAR * (weights @ np.abs(bounds))))
+    # Huge values excuse no contradiction that the bounds show clearly by themselves.
+    clear = CLEAR * (weights @ np.abs(bounds))
+    return float(weights @ rounding + (in_matrix if abs(multipliers @ bounds) < clear else min(in_matrix, clear)))
 
 
 def gain_allowed(scale: OwnScale, ray: Floats, duals: Floats) -> float:

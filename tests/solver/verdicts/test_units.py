@@ -77,6 +77,13 @@ def test_a_miss_by_rounding_is_forgiven_and_named_if_it_shows(options):
     assert [warning.split(". ")[0] for warning in solution.warnings] == ["Constraint 'c0' is missed by 1e-17"]
 
 
+def test_one_row_in_two_units_is_no_conflict_even_far_out(options):
+    limits = {"constraint_lower": [1.2e5, 1.4e15], "constraint_upper": [1.4e5, 1.6e15]}
+    bounds = {"variable_lower": [-1.6e18, -4e4], "variable_upper": [1.6e18, INF]}
+    solution = solve(Problem([2e-7, -0.05], [[2e-5, -4], [2e5, -4e10]], **limits, **bounds), options)
+    assert (solution.status, solution.objective) == ("optimal", pytest.approx(-79999998250, rel=1e-12))
+
+
 def test_thirds_cut_to_twelve_digits_still_make_a_whole(options):
     solution = solve(Problem([1, 1, 1], [[1, 1, 1]], constraint_lower=[1], variable_upper=0.333333333333), options)
     assert (solution.status, solution.verification.proof) == ("optimal", "tolerance")

@@ -94,6 +94,16 @@ def test_a_small_coefficient_is_not_taken_for_zero():
     assert not verifier([-1], [[1e-9]], constraint_upper=[1]).unbounded(np.zeros(1), np.ones(1)).passed
 
 
+def test_a_certificate_that_cancels_only_to_rounding_must_show_more_than_rounding():
+    matrix, vector = [[1, 1], [1, 1]], np.array([1 + 2**-52, -1])
+    check = verifier([0, 0], matrix, constraint_lower=[5, -INF], constraint_upper=[INF, 5])
+    assert not check.infeasible(vector).passed
+    check = verifier([0, 0], matrix, constraint_lower=[5.000001, -INF], constraint_upper=[INF, 5])
+    assert check.infeasible(vector).passed
+    check = verifier([-1, 1], [[1, -1]], constraint_upper=[0])
+    assert not check.unbounded(np.zeros(2), np.abs(vector)).passed
+
+
 def test_small_costs_are_not_taken_for_zero():
     check = verifier([-1e-9], [[1]], constraint_upper=[1e6])
     assert not check.optimal(np.zeros(1), np.zeros(1), np.array([-1e-9]), None).passed
