@@ -16,7 +16,7 @@ from halfspace.solver.interior.memory import available_memory
 from halfspace.solver.interior.pattern import Pattern
 from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.linalg.ordering import analyse
-from halfspace.solver.linalg.strides import Stride, Strides
+from halfspace.solver.linalg.strides import Stride, Strides, raised
 from halfspace.solver.linalg.symbolic import Symbolic, affordable_edges
 
 Kind = Literal["normal equations", "dense columns", "augmented system"]
@@ -149,13 +149,15 @@ def _formulate(
         return None
     if EDGE_BYTES * min(products, matrix.rows**2) > SURELY_AVAILABLE:
         most_edges = min(most_edges, available_memory() / EDGE_BYTES)
+    # Whichever formulation is chosen in the end pays for these products or for its further passes.
+    assembly = min(work - vector_work(matrix), (AUGMENTED_PASSES - 1.0) * vector_work(matrix))
     pattern = Pattern(matrix, by_row, kept, most_edges)
     complete = False
     while not complete:
         complete = pattern.advance()
-        yield Stride(PATTERN_COST * pattern.effort, pattern.edges / affordable_edges(1.0, 0))
+        yield Stride(PATTERN_COST * pattern.effort, assembly + pattern.edges / affordable_edges(1.0, 0))
         if pattern.edges > most_edges:
             return None
     movable = matrix.rows + (len(kept) if kind == "augmented system" else 0)
-    symbolic = yield from analyse(*pattern.graph(), movable, budget - work)
+    symbolic = yield from raised(analyse(*pattern.graph(), movable, budget - work), assembly)
     return Formulation(kind, kept, symbolic, work + symbolic.work) if symbolic else None

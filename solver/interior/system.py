@@ -51,7 +51,7 @@ class NewtonSystem:
         self.index = self.assembly.index
         self.value = self.assembly.value
         self.basis_x = np.empty((0, 0))
-        self.solves = 0
+        self.solves = self.factorizations = 0
 
     def factorize(self, poll: Callable[[], None]) -> None:
         for column in range(self.columns):

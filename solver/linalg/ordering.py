@@ -6,7 +6,7 @@ from halfspace.solver.arrays import Indices
 from halfspace.solver.linalg.dissection import Dissection
 from halfspace.solver.linalg.minimum_degree import MinimumDegree
 from halfspace.solver.linalg.strides import Stride, Strides
-from halfspace.solver.linalg.symbolic import Symbolic
+from halfspace.solver.linalg.symbolic import Symbolic, affordable_edges
 
 # Steps of minimum degree in a stride, and the work of each.
 STRIDE = 500_000
@@ -60,8 +60,9 @@ def _by_degree(
     ordering = MinimumDegree(start, neighbour, movable, stages)
     # What dissection may yet save is not known to be needed, and what a trial commits to is not needed at all.
     share = 1.0 / DISSECTION_BEST_GAIN if stages is None else 0.0
+    least = len(neighbour) / affordable_edges(1.0, 0)
     while not ordering.advance(STRIDE):
-        yield Stride(DEGREE_STEP_COST * ordering.effort, share * DENSE_COST * ordering.operations)
+        yield Stride(DEGREE_STEP_COST * ordering.effort, least + share * DENSE_COST * ordering.operations)
         if DENSE_COST * ordering.operations > budget:
             return None
     order, effort = ordering.permutation, ordering.effort

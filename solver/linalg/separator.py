@@ -84,7 +84,8 @@ class Separator:
         whole: float = self.weights[LEFT] + self.weights[RIGHT] + self.weights[BETWEEN]
         share: float = (min(self.weights[LEFT], self.weights[RIGHT]) + 1e-3) / whole
         lack: float = max(LEAST_SHARE / share, 1.0)
-        return (self.weights[BETWEEN] + 0.5) * (1.0 + IMBALANCE_COST * (0.5 - share)) * lack * lack * lack
+        size: float = self.weights[BETWEEN] + 0.5
+        return size * (1.0 + IMBALANCE_COST * (0.5 - share)) * lack * lack * lack
 
     def _move_to(self, side: int) -> bool:
         """One pass. Return whether it lowered the cost."""

@@ -26,6 +26,17 @@ def finish(strides: Strides[T]) -> T:
             return result
 
 
+def raised(strides: Strides[T], floor: float) -> Strides[T]:
+    """The same strides, with this much added to each floor."""
+    while True:
+        try:
+            stride = next(strides)
+        except StopIteration as end:
+            result: T = end.value
+            return result
+        yield Stride(stride.work, stride.floor + floor)
+
+
 def within(strides: Strides[T], work: float) -> T | None:
     """Go on for about this much work. Return the result if that reaches the end."""
     while work > 0.0:

@@ -60,7 +60,9 @@ class InteriorRun:
         """The work expected from here to a vertex. Until the factor is known it is a low estimate, which rises."""
         if self.stage == "ordering":
             iteration_work = vector_work(self.model.matrix) + self._factor_work
-            return USUAL_ITERATIONS * iteration_work + LEAST_FACTOR_WORK + FACTOR_WORK_PER_ROW * self.model.rows
+            # An ordering that has taken long will take as long again.
+            analysis = max(LEAST_FACTOR_WORK + FACTOR_WORK_PER_ROW * self.model.rows, self.work)
+            return USUAL_ITERATIONS * iteration_work + analysis
         if self.stage == "iterating" and self._method:
             left = self._method.iterations_left() * self._iteration_work
             return left + CROSSOVER_SHARE * (self.work + left)
