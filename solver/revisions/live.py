@@ -12,7 +12,7 @@ from halfspace.solver.solution import Solution, Start
 
 
 class LiveModel:
-    """Every revision sets out from `start`, the problem's own solution, so none depends on those before it."""
+    """Every revision sets out from `start`, the problem's own solution. Only ties depend on those before it."""
 
     def __init__(self, problem: Problem, options: Options, start: Start | None) -> None:
         self._matrix = problem.matrix

@@ -79,7 +79,7 @@ def test_while_the_blob_store_is_down_small_jobs_work_and_no_large_one_is_lost(s
     job = ended_once(client, queued)
     assert (job["objective"], job["attempts"]) == (-2000, 1)
     assert insist(client, "GET", f"/v1/jobs/{done['id']}/solution").json() == done["solution"]
-    assert len(client.get(f"/v1/jobs/{running}/solution").json()["variables"]["value"]) == 9000
+    assert len(client.get(f"/v1/jobs/{running}/solution").json()["variables"]["values"]) == 9000
 
 
 def test_a_blob_store_that_hangs_holds_up_no_small_job(server, client, bucket):

@@ -15,9 +15,9 @@ SCENARIOS = 6000
 
 
 def test_no_scenario_is_lost_or_doubled_and_every_webhook_arrives(tmp_path):
-    limits, restarted = [12 + 12 * number / SCENARIOS for number in range(SCENARIOS)], threading.Event()
+    limits, refusing = [12 + 12 * number / SCENARIOS for number in range(SCENARIOS)], threading.Event()
     with (
-        receivers.Receiver(lambda _: 200 if restarted.is_set() else 500) as receiver,
+        receivers.Receiver(lambda _: 500 if refusing.is_set() else 200) as receiver,
         Server(tmp_path, workers=1, lease=3, **receivers.SETTINGS) as server,
     ):
         client, hook = server.client, {"webhook": receiver.url}
@@ -30,12 +30,15 @@ def test_no_scenario_is_lost_or_doubled_and_every_webhook_arrives(tmp_path):
 
         # The API goes last: the worker runs on while it starts again.
         for victim in ("solver", "store", "worker", "serve", "api"):
+            if victim == "serve":
+                refusing.set()
             hooked.append(submit(client, small(**hook)))
             eventually(lambda before=ended(): ended() > before)  # noqa: B008
             if victim == "serve":
+                eventually(lambda: receiver.about(hooked[-1]), "a call that must be made again after the restart")
                 server.serve.stop(signal.SIGKILL)
                 server.start()
-                restarted.set()
+                refusing.clear()
             else:
                 assert ended() < SCENARIOS
                 solver = server.serve.records(attempt=1)[-1]["pid"]

@@ -1,4 +1,4 @@
-"""A data directory as release 0.1 left it when it was killed, with finished, running and queued jobs.
+"""A data directory as the release of format 1 left it when it was killed, with finished, running and queued jobs.
 
 The archive also holds the replies that the release gave from it, and is never edited.
 """
