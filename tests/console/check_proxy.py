@@ -12,7 +12,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.console.conftest import program
-from tests.console.models import KEY, market_split
+from tests.console.models import EXAMPLES, KEY, market_split
 from tests.console.pages import button, card, execute, expect_verdict, sign_in, solve_example, solve_text
 from tests.servers import Server, eventually, free_port
 
@@ -73,7 +73,13 @@ def test_the_console_and_the_reference_stay_under_a_proxys_prefix(page, prefixed
     button(page, "Cancel").click()
     expect_verdict(page, "Cancelled")
     page.get_by_role("link", name="API").click()
-    assert execute(page, "create_job")["objective"] == execute(page, "get_solution")["objective"] == 36
+    job = execute(page, "create_job")
+    assert job["solution"]["objective"] == execute(page, "get_solution")["objective"] == 36
+    batch = execute(page, "create_batch")
+    assert execute(page, "get_batch")["id"] == batch["id"]
+    assert execute(page, "create_revision")["parent_id"] == job["id"]
+    assert execute(page, "compare_jobs")["total_edits"] == 2
+    assert execute(page, "create_job_from_file", EXAMPLES / "bakery.lp")["objective"] == pytest.approx(1644)
     page.get_by_role("link", name="Jobs", exact=True).click()
-    expect(page.get_by_role("link", name="bakery.lp", exact=True)).to_be_visible()
+    expect(page.get_by_role("link", name="bakery.lp (what-if)", exact=True)).to_be_visible()
     assert [address for address in addresses if not address.startswith((prefixed, "data:"))] == []

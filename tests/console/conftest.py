@@ -66,12 +66,20 @@ def browser():
         browser.close()
 
 
+@pytest.fixture(scope="package")
+def window(browser, server):
+    """One profile for all tests: the console keeps its state in the tab, unless it is told to remember a key."""
+    with browser.new_context(base_url=server.url, viewport={"width": 1280, "height": 900}) as window:
+        window.set_default_timeout(PATIENCE)
+        # A window closes with its last tab, and a new one costs more than most tests.
+        window.new_page()
+        yield window
+
+
 @pytest.fixture
-def page(browser, server):
-    """A fresh profile. An uncaught error or a breach of the content security policy fails the test."""
-    context = browser.new_context(base_url=server.url, viewport={"width": 1280, "height": 900})
-    context.set_default_timeout(PATIENCE)
-    page = context.new_page()
+def page(window):
+    """A fresh tab. An uncaught error or a breach of the content security policy fails the test."""
+    page = window.new_page()
     faults = []
 
     def note(message):
@@ -82,5 +90,5 @@ def page(browser, server):
     page.on("pageerror", lambda error: faults.append(error.stack))
     page.on("console", note)
     yield page
-    context.close()
+    page.close()
     assert faults == []

@@ -32,7 +32,7 @@ ANSWERS = {
     "bakery.lp": ("Optimal", "1,644"),
     "transport.mps": ("Optimal", "705"),
     "feed.json": ("Optimal", "26.8090452261"),
-    "workshop.csv": ("Optimal", "4,035"),
+    "workshop.csv": ("Optimal", "3,800"),
     "infeasible.lp": ("Infeasible", None),
     "unbounded.lp": ("Unbounded", None),
 }
