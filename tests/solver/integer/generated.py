@@ -23,7 +23,9 @@ def small_problem(seed):
         lower = rng.integers(-8, 3, columns) / rng.choice([1, 2, 4], columns) // 0.5 * 0.25
         upper = lower + rng.integers(2, 10, columns) / 2
     upper[wholes:] += rng.integers(0, 12, reals)
-    matrix = rng.integers(-9, 13, (rows, columns)) * (rng.random((rows, columns)) < rng.uniform(0.4, 1)) / rng.choice([1, 4])
+    matrix = (
+        rng.integers(-9, 13, (rows, columns)) * (rng.random((rows, columns)) < rng.uniform(0.4, 1)) / rng.choice([1, 4])
+    )
     inside = lower + (upper - lower) * rng.random(columns)
     if rng.random() < 0.8:
         inside[:wholes] = np.clip(np.round(inside), np.ceil(lower), np.floor(upper))[:wholes]
