@@ -43,6 +43,9 @@ def common_divisor(values: Floats, first: int, last: int) -> float:
             step, rest = rest, abs(step - rest * floor(step / rest + 0.5))
         # Euclid's remainders drift, so the divisor is taken from the number itself.
         step = size / floor(size / step + 0.5)
+        multiple = abs(values[first]) / step
+        if fractionality(multiple) > EXACT * multiple:
+            return 0.0
     for place in range(first, last):
         multiple = abs(values[place]) / step
         if multiple * FINEST > 1.0 or fractionality(multiple) > EXACT * multiple:

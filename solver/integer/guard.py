@@ -7,6 +7,7 @@ import numpy as np
 
 from halfspace.solver.arrays import Floats
 from halfspace.solver.integer.model import IntegerModel
+from halfspace.solver.problem import Problem
 
 SLACK = 1e-6
 
@@ -15,18 +16,18 @@ SLACK = 1e-6
 class Guard:
     """`optimum` is a point of the stated problem.
 
-    Presolve may drop it in favour of another that is as good. `reference` is then asked for an optimum of the
-    presolved model, and gives None if that is infeasible.
+    Presolve may drop it in favour of another that is as good. `reference` is then asked for a point of the
+    presolved model with the known objective, and gives None if there is none.
     """
 
     optimum: Floats
-    reference: Callable[[IntegerModel], Floats | None]
+    reference: Callable[[Problem, float], Floats | None]
 
     def point_in(self, model: IntegerModel, objective: float) -> Floats:
         """An optimum of the model, which must reach the known objective."""
         point: Floats | None = model.project(self.optimum)
         if point is None or not _reaches(model, point, objective, 0.01 * SLACK):
-            point = self.reference(model)
+            point = self.reference(model.as_problem(), objective - model.linear.constant)
         if point is None or not _reaches(model, point, objective, 10.0 * SLACK):
             raise AssertionError("presolve excluded every optimum")
         return np.where(model.integer, np.round(point), point)

@@ -1,4 +1,4 @@
-"""The best point so far. It is judged on the problem as stated, with its integers exactly whole, and on nothing else."""
+"""The best point so far. It is judged only on the problem as stated, with its integers exactly whole."""
 
 import math
 from collections.abc import Callable
@@ -14,8 +14,12 @@ from halfspace.solver.options import Options
 from halfspace.solver.problem import Problem
 from halfspace.solver.solution import Solution
 
-# A constraint may miss by this share of its terms, and by the feasibility tolerance times its smallest coefficient.
+# A constraint may miss by the feasibility tolerance times its smallest coefficient, and by these shares of its
+# continuous and its integer terms. The integer ones are exact but for rounding, so a big M buys no tolerance.
 ROUNDING = 1e-9
+WHOLE_ROUNDING = 1e-14
+# In a variable's own unit, a value this near to its lower bound is meant to be at it.
+SPECK = 1e-10
 # A bound of an integer variable that is this close to a whole number, relatively, is meant as it.
 NEARLY_WHOLE = 1e-9
 
@@ -44,18 +48,29 @@ class Incumbent:
         smallest = np.ones(problem.constraints)
         terms = self._sizes.data * np.repeat(column_unit, np.diff(problem.matrix.indptr))
         np.minimum.at(smallest, problem.matrix.indices, terms)
+        self._speck = SPECK * column_unit
+        self._share = np.where(problem.variable_integer, WHOLE_ROUNDING, ROUNDING)
         self._allowance = options.feasibility_tolerance * smallest
 
     def offer(self, values: Floats, polish: bool = False) -> bool:
         """Return whether the point, or another with its integers, is feasible. It is kept if it is also better."""
         point = self.rounded(values)
-        feasible = self._consider(point)
+        clean = np.where(point - self.lower <= self._speck, self.lower, point)
+        feasible = self._consider(clean) or (bool((clean != point).any()) and self._consider(point))
         if (polish or not feasible) and self.problem.integers < self.problem.variables:
             solution = self.with_integers_fixed(point)
             self.was_refuted = solution.status in ("infeasible", "optimal")
             if solution.values is not None and solution.status == "optimal":
                 feasible |= self._consider(self.rounded(solution.values), polished=True)
         return feasible
+
+    def adopt(self, other: "Incumbent") -> None:
+        """Take the point of another thread's incumbent, if it is better."""
+        if other.objective < self.objective:
+            self.values, self.objective = other.values, other.objective
+            self.polished, self.violation = other.polished, other.violation
+            self.improvements += 1
+            self.on_improvement()
 
     def rounded(self, values: Floats) -> Floats:
         point = np.where(self.problem.variable_integer, np.round(values), values)
@@ -74,14 +89,14 @@ class Incumbent:
         problem = self.problem
         activities = problem.matrix @ point
         miss = np.maximum(problem.constraint_lower - activities, activities - problem.constraint_upper)
-        terms = self._sizes @ abs(point)
-        if not (miss <= self._allowance + ROUNDING * terms).all():
+        if not (miss <= self._allowance + self._sizes @ (self._share * abs(point))).all():
             return False
         objective = self.factor * (float(problem.objective @ point) + problem.objective_constant)
         # A vertex is preferred to a point that is better only by what the tolerances allow.
         if objective < self.objective + polished * ROUNDING * abs(objective):
             better = objective < self.objective
             self.values, self.objective, self.polished = point, objective, polished
+            terms: Floats = np.asarray(self._sizes @ abs(point))
             self.violation = float((miss / (1.0 + terms)).max(initial=0.0))
             if better:
                 self.improvements += 1

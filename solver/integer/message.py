@@ -16,14 +16,19 @@ def describe_search(problem: Problem, solution: Solution) -> str:
         return f"The problem is infeasible because of its integer variables: with whole values, {reason}"
     if status in ("infeasible", "unbounded", "imprecise"):
         return describe(problem, solution)
-    gap = "" if solution.gap is None else f", a gap of {100.0 * solution.gap:.3g}%"
+    gap = "" if solution.gap is None else f", a gap of {_percent(solution.gap)}"
     limit = "" if bound is None else f", and none is better than {bound:.12g}{gap}"
     if status == "optimal":
         if bound == objective:
             return f"{describe(problem, solution)} {UNPROVED}"
-        return f"An optimal solution was found, within the gap allowed: its objective is {objective:.12g}{limit}. {UNPROVED}"
+        found = "An optimal solution was found, within the gap allowed"
+        return f"{found}: its objective is {objective:.12g}{limit}. {UNPROVED}"
     nodes = f"{solution.nodes:,} node{'' if solution.nodes == 1 else 's'}"
     stop = f"{STOPS.get(status, 'The node limit was reached')} after {nodes}"
     if objective is None:
         return f"{stop}, before any point with whole values was found."
     return f"{stop}; the best point found has objective {objective:.12g}{limit}. {UNPROVED}"
+
+
+def _percent(share: float) -> str:
+    return "under 0.001%" if 0.0 < share < 1e-5 else f"{100.0 * share:.3g}%" if share < 1.0 else f"{share:,.0%}"

@@ -53,7 +53,10 @@ class Node:
 
     def evaluate(self, most: int) -> int:
         """Solve the relaxation in at most so many iterations, and learn from it if it is refuted."""
-        return self.digest(self.relaxation.solve(self.goal.cutoff, most))
+        outcome = REFUTED
+        with cython.nogil:
+            outcome = self.digest(self.relaxation.solve(self.goal.cutoff, most))
+        return outcome
 
     def digest(self, outcome: int) -> int:
         if outcome == SOLVED or outcome == REFUTED:  # noqa: SIM109 - compiled

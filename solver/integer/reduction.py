@@ -181,4 +181,6 @@ def _merge_cliques(model: IntegerModel, cliques: Cliques) -> IntegerModel:
     rows = sp.csr_array((1.0 - 2.0 * negated, (clique, literal // 2)), (count, linear.columns))
     kept = np.flatnonzero(np.asarray(merging.dropped) == 0)
     model = model.with_rows(to_scipy(linear.matrix)[kept], linear.row_lower[kept], linear.row_upper[kept])
-    return model.adding_rows(rows, np.full(count, -np.inf), 1.0 - np.bincount(clique, negated, count))
+    return model.adding_rows(
+        rows, np.full(count, -np.inf), np.asarray(1.0 - np.bincount(clique, negated, count), float)
+    )

@@ -1,11 +1,12 @@
 """The root node: the first relaxation, rounds of cuts until they stall, and the heuristics that start from there."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from halfspace.solver.integer.constants import REFUTED, SOLVED, UNFINISHED
+from halfspace.solver.integer.constants import HUGE, REFUTED, SOLVED, UNFINISHED
 from halfspace.solver.integer.cuts.separation import Separation
 from halfspace.solver.integer.heuristics.schedule import PIVOTS, Heuristics
 from halfspace.solver.integer.model import IntegerModel
@@ -14,10 +15,13 @@ from halfspace.solver.integer.tree.tree import Tree
 from halfspace.solver.linear import solve_linear
 
 MOST_ROUNDS = 60
-ROUNDS_IN_HEURISTIC = 6
-# Cutting ends after so many rounds in a row that each add less than this share to what the cuts have gained.
+ROUNDS_IN_HEURISTIC = 5
+EFFORT_IN_HEURISTIC = 0.3
+# Cutting ends after so many rounds in a row that each add less than this share to what the cuts have gained, or close
+# less of the gap. The share rises by one percent with each `PATIENCE` of work.
 STALLS = 3
-LEAST_PROGRESS = 0.01
+LEAST_PROGRESS = 0.002
+PATIENCE = 100_000_000
 OLDEST_CUT = 2
 # Cutting is broken off for a restart once this share of the integers is fixed.
 EARLY_RESTART = 0.3
@@ -37,6 +41,7 @@ class Root:
         self.node, self.relaxation = tree.node, tree.relaxation
         self.wants_restart, self.report = wants_restart, report
         self.outcome = SOLVED
+        self.priced = np.flatnonzero(self.relaxation.model.cost)
 
     def solve(self, model: IntegerModel, first: bool) -> int:
         """REFUTED means that nothing is left to search."""
@@ -56,10 +61,10 @@ class Root:
         steps: list[Callable[[], object]] = [heuristics.round]
         if run.incumbent.values is None:
             steps.append(lambda: heuristics.dive(budget))
-        steps += [self._cut, heuristics.round, lambda: heuristics.dive(budget)]
+        steps += [self._cut, heuristics.round, lambda: heuristics.dive(budget + (run.clock.work - began) // 4)]
         if first or run.incumbent.values is None:
             steps += [lambda: heuristics.search_near("rens")]
-        if not run.level:
+        if first or heuristics.may_search():
             steps += [lambda: heuristics.search_near("rins")]
         for step in steps:
             step()
@@ -89,27 +94,44 @@ class Root:
             self.report()
             node.remember_root()
             changes = node.domain.root_changes
+            self._bound_sole_cost()
             if node.count == 0:
                 node.offer_point(False)
             if self.tree.bound > goal.enough or not node.fix_by_prices():
                 goal.dismiss(self.tree.bound if self.tree.bound > goal.enough else np.inf)
                 self.outcome = REFUTED
                 return False
-            if node.domain.root_changes == changes:
+            if node.settle_root() and node.domain.root_changes == changes:
                 return node.count > 0
 
-    def _cut(self) -> None:
+    def _bound_sole_cost(self) -> None:
+        """If the objective is one integer column, that takes the root's bound, which the roundings can then lean on."""
         relaxation = self.relaxation
+        if len(self.priced) == 1 and self.node.domain.integer[column := int(self.priced[0])]:
+            cost = relaxation.model.cost[column]
+            least = (relaxation.bound - relaxation.constant) / abs(cost)
+            if abs(least) < HUGE:
+                self.node.domain.tighten_root(2 * column + int(cost < 0.0), math.ceil(least - 1e-4 - 1e-9 * abs(least)))
+
+    def _cut(self) -> None:
+        relaxation, clock = self.relaxation, self.run.clock
         first = best = relaxation.objective
-        fewest, stalls = self.node.count, 0
-        most = 100 + relaxation.permanent // 5
+        fewest, stalls, began = self.node.count, 0.0, clock.work
+        most = min(100 + relaxation.permanent // 2, 2000)
         for _ in range(ROUNDS_IN_HEURISTIC if self.run.level else MOST_ROUNDS):
-            if not self.separation.round(min(most, 1000), OLDEST_CUT, 1.0) or not self._is_open():
+            added = self.separation.round(most, OLDEST_CUT, EFFORT_IN_HEURISTIC if self.run.level else 1.0)
+            if not self._is_open():
                 break
-            relaxation.age_rows()
             self.heuristics.rounding.round_by_locks()
-            gained = relaxation.objective - best > LEAST_PROGRESS * (best - first) + 1e-6 * (1.0 + abs(best))
-            stalls = 0 if gained or self.node.count < 0.9 * fewest else stalls + 1
+            spent = (clock.work - began) / PATIENCE
+            scale = min(best - first, self.node.goal.cutoff - best)
+            if relaxation.objective - best > (LEAST_PROGRESS + 0.01 * spent) * scale + 1e-6 * (1.0 + abs(best)):
+                stalls = 0.0
+                relaxation.age_rows()
+            elif self.node.count >= 0.9 * fewest:
+                # On a wide optimal face, it takes many rounds of many cuts before the bound moves at all.
+                stalls += 0.2 if 4 * added > most and spent < 3.0 else 1.0 if added else 2.0
+                self.separation.wake()
             best, fewest = max(best, relaxation.objective), min(fewest, self.node.count)
             if stalls >= STALLS or self.wants_restart(EARLY_RESTART):
                 break

@@ -2,9 +2,11 @@
 
 import math
 import os
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.integer.clock import Clock
 from halfspace.solver.integer.incumbent import Incumbent
 from halfspace.solver.integer.reporter import Reporter
@@ -60,10 +62,15 @@ class Run:
     def note_bound(self, bound: float) -> None:
         if self.level == 0:
             self.reporter.bound = max(self.reporter.bound, bound)
-            self.reporter.nodes = self.nodes
+            self.note_nodes(0)
+
+    def note_nodes(self, more: int) -> None:
+        """`more` have been searched in the present slice."""
+        if self.level == 0:
+            self.reporter.nodes = max(self.reporter.nodes, self.nodes + more)
 
     def cutoffs(self, constant: float, step: float) -> tuple[float, float]:
-        """The goal's `cutoff` and `enough`, where objectives are `constant` plus multiples of `step`, if that is not 0."""
+        """The goal's `cutoff` and `enough`, where objectives are `constant` plus multiples of `step`, unless 0."""
         best = self.incumbent.objective
         if best == math.inf:
             return best, best
@@ -76,6 +83,22 @@ class Run:
             enough = min(constant + step * (math.ceil((enough - constant) / step) - 1) + spare, cutoff)
         # A heuristic's search has nothing to prove, and may as well exclude what is not worth finding.
         return (enough if self.level else cutoff), enough
+
+    def threads(self) -> int:
+        """A limit on nodes or iterations asks for a search that can be repeated, which takes one thread."""
+        if self.level or self.options.node_limit is not None or self.options.iteration_limit is not None:
+            return 1
+        return min(self.options.threads, max(os.cpu_count() or 1, 2))
+
+    def for_thread(self, number: int) -> "Run":
+        """It tells the caller nothing: callbacks and the log stay on the caller's thread."""
+        quiet = Monitor()
+        quiet.deadline, quiet.memory_limit = self.reporter.deadline, self.reporter.trunk.memory_limit
+        incumbent = copy(self.incumbent)
+        incumbent.monitor = reporter = Reporter(quiet, self.reporter.factor)
+        incumbent.on_improvement = lambda: None
+        settings = replace(self.settings, guard=None, seed=self.settings.seed + 10 * number)
+        return Run(incumbent, reporter, self.options, settings)
 
     def is_short_of_memory(self) -> bool:
         limit = self.reporter.trunk.memory_limit

@@ -1,6 +1,8 @@
 """The search of one model: presolve, the root, the tree, and a new start whenever many columns have been fixed."""
 
 import math
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import Literal
@@ -9,19 +11,24 @@ import numpy as np
 
 from halfspace.solver.arrays import Floats
 from halfspace.solver.integer.arithmetic import common_divisor
+from halfspace.solver.integer.components import without_small_parts
 from halfspace.solver.integer.constants import ENDLESS, REFUTED, SOLVED
-from halfspace.solver.integer.cuts.separation import Separation
+from halfspace.solver.integer.cuts.separation import Separation, with_binding_cuts
 from halfspace.solver.integer.goal import Goal
 from halfspace.solver.integer.heuristics.rounding import Rounding
-from halfspace.solver.integer.heuristics.schedule import Heuristics
+from halfspace.solver.integer.heuristics.schedule import PIVOTS, Accounts, Heuristics
 from halfspace.solver.integer.lp.relaxation import Relaxation
-from halfspace.solver.integer.model import IntegerModel, to_scipy
+from halfspace.solver.integer.model import IntegerModel
 from halfspace.solver.integer.node import Node
 from halfspace.solver.integer.reduction import Implications, Reduced, reduce, scaled
 from halfspace.solver.integer.root import Root
 from halfspace.solver.integer.run import Run
 from halfspace.solver.integer.symmetry.detection import find_orbits, no_orbits
+from halfspace.solver.integer.symmetry.orbits import Orbits
+from halfspace.solver.integer.threads import grow_together
+from halfspace.solver.integer.tree.team import Team
 from halfspace.solver.integer.tree.tree import Tree
+from halfspace.solver.simplex.basis import basis_codes
 from halfspace.solver.solution import PresolveSummary
 
 Ending = Literal["finished", "stopped", "endless", "restart"]
@@ -30,10 +37,20 @@ MOST_RESTARTS = 8
 # The share of the integer columns that must be fixed for a new start: at the root, and once the tree has begun.
 ROOT_RESTART = 0.1
 TREE_RESTART = 0.25
+# A tree is not given up for a restart once this share of it is done, or it has so many nodes.
+FAR_ALONG = 0.9
+MOST_NODES_LOST = 20_000
 SLICE = 10_000_000
-# Cuts in the tree get this share of the work, and leave the LP after so many solves in which they were slack.
-SEPARATION_SHARE = 0.1
-OLDEST_CUT = 30
+SLICE_NODES = 2000
+# A tree that takes less work than this is not worth another thread.
+ALONE = 30_000_000
+# A heuristic's search gets this share of the usual allowance for strong branching.
+TRIALS_IN_HEURISTIC = 0.1
+# Cuts in the tree get a share of the work within these limits, by the share of the root's gap that a round has closed.
+SEPARATION_SHARE = (0.01, 0.3)
+SHARE_PER_CLOSED = 1.0
+# A cut leaves the LP after so many solves in which it was slack.
+OLDEST_CUT = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,24 +61,33 @@ class Outcome:
     bound: float
 
 
+@dataclass(frozen=True, slots=True)
+class Experience:
+    """What a search hands to the next: its pseudocosts, by side and then for all together, and its accounts."""
+
+    gains: Floats
+    samples: Floats
+    accounts: Accounts
+
+
 def search(model: IntegerModel, run: Run) -> Outcome:
     bound, dismissed = -math.inf, math.inf
-    last: Search | None = None
+    experience: Experience | None = None
     for turn in range(MOST_RESTARTS + 1):
         reduced = _presolve(model, run, first=turn == 0)
         if reduced is None:
             return Outcome("finished", dismissed)
         if run.clock.halted():
             break
-        last = Search(reduced, run, last, may_restart=turn < MOST_RESTARTS)
-        ending = last.solve()
-        dismissed = min(dismissed, last.rounded_up(last.goal.dismissed))
-        if ending == "finished":
-            return Outcome(ending, dismissed)
-        bound = max(bound, last.bound())
-        if ending != "restart":
-            return Outcome(ending, min(bound, dismissed))
-        model = last.restarted()
+        with closing(Search(reduced, run, experience, may_restart=turn < MOST_RESTARTS)) as present:
+            ending = present.solve()
+            dismissed = min(dismissed, present.rounded_up(present.goal.dismissed))
+            if ending == "finished":
+                return Outcome(ending, dismissed)
+            bound = max(bound, present.bound())
+            if ending != "restart":
+                return Outcome(ending, min(bound, dismissed))
+            model, experience = present.restarted(), present.experience()
     return Outcome("stopped", min(bound, dismissed))
 
 
@@ -71,6 +97,8 @@ def _presolve(model: IntegerModel, run: Run, first: bool) -> Reduced | None:
     reduced: Reduced | None = Reduced(model, np.arange(given.columns, dtype=np.int32))
     if run.options.presolve:
         reduced = reduce(model, run)
+        if reduced is not None and not run.level and run.settings.uses("components") and not run.clock.halted():
+            reduced = without_small_parts(reduced, run, lambda part, inner: search(part, inner).ending == "finished")
     run.timings.presolve += perf_counter() - began
     if reduced is None:
         return None
@@ -87,7 +115,7 @@ def _presolve(model: IntegerModel, run: Run, first: bool) -> Reduced | None:
 
 
 class Search:
-    def __init__(self, reduced: Reduced, run: Run, earlier: "Search | None", may_restart: bool) -> None:
+    def __init__(self, reduced: Reduced, run: Run, earlier: Experience | None, may_restart: bool) -> None:
         model = self.model = reduced.model
         self.run = run
         self.may_restart = may_restart and run.options.presolve and run.settings.uses("restarts")
@@ -104,14 +132,17 @@ class Search:
         self.tree = Tree(self.node, rounding, no_orbits(self.domain), self._visit)
         self.heuristics = Heuristics(model, self.tree, run, self._sub_search)
         self.separation: Separation | None = None
-        self._separated = self._tree_began = 0
+        self._team: Team | None = None
+        self._root_bound = -math.inf
+        self._cuts_at = self._counted = 0
+        self._closed = 0.03
         if earlier is not None:
             self._inherit(earlier, reduced)
-        self._aim()
+        self.aim()
         guard = run.settings.guard
         if guard and not run.level:
             problem = run.incumbent.problem
-            optimum = run.incumbent.factor * (problem.objective @ guard.optimum + problem.objective_constant)
+            optimum = run.incumbent.factor * (float(problem.objective @ guard.optimum) + problem.objective_constant)
             if optimum + 1e-6 * (1.0 + abs(optimum)) < self.goal.enough:
                 self.domain.witness.hold(guard.point_in(model, optimum), optimum)
 
@@ -122,10 +153,9 @@ class Search:
         if not self.model.linear.columns:
             self._receive(np.empty(0), True)
             return "finished"
-        if not self.implications.explore(0.1 if run.level else 0.5) or not self.node.settle_root():
+        if not self._explore():
             return self._finished()
-        found = self.implications
-        self.separation = Separation(self.relaxation, found.cliques, found.variable_bounds, run.settings)
+        assert self.separation is not None
         root = Root(self.tree, self.separation, self.heuristics, run, self._wants_restart, self._report)
         outcome = root.solve(self.model, self.is_first)
         if outcome == REFUTED:
@@ -144,25 +174,69 @@ class Search:
 
     def _grow_tree(self) -> Ending:
         run, tree = self.run, self.tree
-        self._tree_began = run.clock.work
-        while True:
-            before = tree.nodes
-            over = tree.run(before + min(run.node_limit - run.nodes, 2000), run.clock.work + SLICE)
-            run.nodes += tree.nodes - before
-            if over:
-                return self._finished()
+        if run.level:
+            tree.branching.free_work *= TRIALS_IN_HEURISTIC
+        self._root_bound = tree.bound
+        recruit = self._recruiter() if run.threads() > 1 else None
+        alone_until = run.clock.work + ALONE
+        while not self.grow(recruit is not None):
             self._report()
             if run.clock.halted() or run.nodes >= run.node_limit:
                 return "stopped"
-            if not tree.depth_first and run.is_short_of_memory():
-                tree.depth_first = True
-                run.log("Memory is short, so the search goes depth first")
-            if self._wants_restart(TREE_RESTART) and not self._is_far_along():
+            if self._has_shrunk():
                 return "restart"
+            if recruit is not None and run.clock.work >= alone_until:
+                run.log(f"The tree is searched by {run.threads()} threads")
+                self._team = grow_together(self, recruit, self._has_shrunk)
+                if not self._team.finished:
+                    return "stopped" if run.clock.halted() else "restart"
+                break
+        return self._finished()
+
+    def grow(self, watchful: bool) -> bool:
+        """Search for a slice of work, and return whether the tree is done. Unless `watchful`, a plunge runs on."""
+        run, tree = self.run, self.tree
+        if not tree.depth_first and run.is_short_of_memory():
+            tree.depth_first = True
+            run.log("Memory is short, so the search goes depth first")
+        before = self._counted = tree.nodes
+        most = 1 + SLICE * before // (4 * tree.own_work + SLICE) if watchful else SLICE_NODES
+        over = tree.run(before + min(run.node_limit - run.nodes, most), run.clock.work + SLICE)
+        run.nodes += tree.nodes - before
+        return over
+
+    def _recruiter(self) -> Callable[[Run], "Search"]:
+        """What makes another thread's search. It must see the root as it was when the orbits were found."""
+        model, orbits, pseudocosts = self.restarted(), self.tree.orbits, self.tree.branching.pseudocosts
+        codes, columns = np.asarray(basis_codes(self.relaxation.state)), self.node.columns
+        basis = codes[:columns], codes[columns:][np.asarray(self.relaxation.age) == 0]
+        root_bound = self._root_bound
+
+        def recruit(run: Run) -> Search:
+            other = Search(Reduced(model, np.empty(0, np.int32)), run, None, may_restart=False)
+            other.tree.orbits = Orbits(other.domain, *map(np.asarray, (orbits.start, orbits.source, orbits.target)))
+            other.tree.branching.pseudocosts.share(pseudocosts)
+            other.tree.leave_root()
+            other._root_bound = root_bound
+            other.relaxation.start_from(*basis)
+            other._explore()
+            return other
+
+        return recruit
+
+    def _explore(self) -> bool:
+        """False if nothing is left to search."""
+        found = self.implications
+        feasible = found.explore(0.1 if self.run.level else 0.5) and self.node.settle_root()
+        self.separation = Separation(self.relaxation, found.cliques, found.variable_bounds, self.run.settings)
+        return feasible
+
+    def _has_shrunk(self) -> bool:
+        return self._wants_restart(TREE_RESTART) and not self._is_far_along()
 
     def _is_far_along(self) -> bool:
         """Whether the tree is worth more than a smaller model would be."""
-        return bool(self.tree.nodes > 1000 and 20 * self.tree.frontier.by_bound.count < self.tree.nodes)
+        return bool(self.tree.closed_share > FAR_ALONG or self.tree.nodes > MOST_NODES_LOST)
 
     def _finished(self) -> Ending:
         if self.domain.witness.active and self.goal.dismissed == math.inf:
@@ -170,7 +244,8 @@ class Search:
         return "finished"
 
     def bound(self) -> float:
-        return self.rounded_up(min(self.tree.lower_bound(), self.goal.dismissed))
+        least = self.tree.lower_bound() if self._team is None else self._team.bound()
+        return self.rounded_up(min(least, self.goal.dismissed))
 
     def rounded_up(self, bound: float) -> float:
         if self.step < 1e-4 or not math.isfinite(bound):
@@ -194,22 +269,25 @@ class Search:
             np.where(integer, root[0::2], linear.column_lower) + 0.0,
             np.where(integer, -root[1::2], linear.column_upper) + 0.0,
         )
-        relaxation = self.relaxation
-        rows = relaxation.permanent + np.flatnonzero(np.asarray(relaxation.age)[relaxation.permanent :] == 0)
-        if not len(rows):
-            return model
-        full = relaxation.model
-        return model.adding_rows(to_scipy(relaxation.by_rows)[:, rows].T, full.row_lower[rows], full.row_upper[rows])
+        return with_binding_cuts(model, self.relaxation)
 
-    def _inherit(self, earlier: "Search", reduced: Reduced) -> None:
-        old, new = earlier.tree.branching.pseudocosts, self.tree.branching.pseudocosts
-        sides = np.append(np.column_stack((2 * reduced.origin, 2 * reduced.origin + 1)).ravel(), old.sides)
-        samples = np.asarray(old.samples)[sides]
-        np.asarray(new.samples)[:] = np.minimum(samples, 1.0)
-        np.asarray(new.gains)[:] = np.asarray(old.gains)[sides] / np.maximum(samples, 1.0)
-        self.heuristics.inherit(earlier.heuristics)
+    def experience(self) -> Experience:
+        pseudocosts = self.tree.branching.pseudocosts
+        return Experience(np.asarray(pseudocosts.gains), np.asarray(pseudocosts.samples), self.heuristics.accounts)
 
-    def _aim(self) -> None:
+    def close(self) -> None:
+        """The parts call back into the search, so they would otherwise hold their memory until a full collection."""
+        vars(self).clear()
+
+    def _inherit(self, earlier: Experience, reduced: Reduced) -> None:
+        pseudocosts = self.tree.branching.pseudocosts
+        sides = np.append(np.column_stack((2 * reduced.origin, 2 * reduced.origin + 1)).ravel(), -1)
+        samples = earlier.samples[sides]
+        np.asarray(pseudocosts.samples)[:] = np.minimum(samples, 1.0)
+        np.asarray(pseudocosts.gains)[:] = earlier.gains[sides] / np.maximum(samples, 1.0)
+        self.heuristics.accounts = earlier.accounts
+
+    def aim(self) -> None:
         self.goal.cutoff, self.goal.enough = self.run.cutoffs(self.model.linear.constant, self.step)
         witness = self.domain.witness
         if witness.objective + 1e-6 * (1.0 + abs(witness.objective)) >= self.goal.enough:
@@ -225,7 +303,7 @@ class Search:
             self.run.doubted = True
             self.run.unresolved |= not incumbent.was_refuted
         self.run.clock.work += 100_000 + 10 * incumbent.problem.nonzeros
-        self._aim()
+        self.aim()
         return incumbent.improvements > improvements
 
     def _sub_search(self, model: IntegerModel, work: int, nodes: int) -> bool:
@@ -236,7 +314,7 @@ class Search:
         finished = search(model, inner).ending == "finished"
         inner.poll()
         run.clock.work += inner.clock.work
-        self._aim()
+        self.aim()
         return finished
 
     def _visit(self) -> bool:
@@ -244,12 +322,17 @@ class Search:
         clock, separation = self.run.clock, self.separation
         assert separation is not None
         changed = True
+        self.run.note_nodes(self.tree.nodes - self._counted)
         if clock.work >= self.heuristics.due_at():
             self.heuristics.in_tree()
         else:
-            before = clock.work
+            before, objective = clock.work, self.relaxation.objective
+            gap = max((self.goal.cutoff if self.goal.cutoff < math.inf else objective) - self._root_bound, 1e-6)
             changed = separation.round(20, OLDEST_CUT, 0.2) > 0 or separation.drop_idle(OLDEST_CUT)
-            self._separated += clock.work - before + 100_000
-        cuts_at = self._tree_began + int(self._separated / SEPARATION_SHARE)
-        self.tree.visit_at = max(min(self.heuristics.due_at(), cuts_at), clock.work + 200_000)
+            if changed:
+                self.node.evaluate(PIVOTS)
+            self._closed += 0.2 * (min(max(self.relaxation.objective - objective, 0.0) / gap, 1.0) - self._closed)
+            share = min(max(SHARE_PER_CLOSED * self._closed, SEPARATION_SHARE[0]), SEPARATION_SHARE[1])
+            self._cuts_at = clock.work + int((clock.work - before + 100_000) / share)
+        self.tree.visit_at = max(min(self.heuristics.due_at(), self._cuts_at), clock.work + 200_000)
         return changed

@@ -16,7 +16,7 @@ PRESOLVE = (
     "components",
 )
 CUTS = ("gomory", "mir", "cover", "flow_cover", "clique", "zero_half", "implied_bound")
-HEURISTICS = ("rounding", "jump", "diving", "rens", "rins", "reduced_costs")
+HEURISTICS = ("rounding", "jump", "diving", "rens", "rins")
 SEARCH = ("learning", "restarts", "symmetry")
 TECHNIQUES = frozenset(PRESOLVE + CUTS + HEURISTICS + SEARCH)
 

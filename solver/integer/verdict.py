@@ -129,7 +129,8 @@ def _solution(run: Run, outcome: Outcome) -> Solution:
     verdict = status in ("optimal", "infeasible")
     solution.verification = Verification(verdict, incumbent.violation, 0.0, gap or 0.0, "search" if verdict else None)
     if incumbent.values is not None:
-        solution.values, solution.activities = incumbent.values, incumbent.problem.matrix @ incumbent.values + 0.0
+        solution.values = incumbent.values
+        solution.activities = np.asarray(incumbent.problem.matrix @ incumbent.values) + 0.0
     return solution
 
 

@@ -11,7 +11,6 @@ cdef double FEASIBLE, MOST_SLACK, MULTIPLIER_RANGE
 cdef int LONGEST_PATH, DIVISORS
 
 
-@cython.final
 cdef class Aggregation(Separator):
     cdef bint rounds, covers, flows
     cdef readonly MixedIntegerRounding rounding
@@ -20,6 +19,7 @@ cdef class Aggregation(Separator):
     cdef int[::1] path
     cdef int next_row
 
+    cdef int search(self, long long until) except? -9 nogil
     cdef bint _is_promising(self, int row) noexcept nogil
     cdef int _follow_path(self, int row) except? -9 nogil
     cdef int _try(self, Knapsack knapsack, double factor) except? -9 nogil

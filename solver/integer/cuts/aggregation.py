@@ -32,7 +32,7 @@ class Aggregation(Separator):
         self.path = np.empty(LONGEST_PATH + 1, np.int32)
         self.next_row = 0
 
-    def separate(self, until: Count) -> int:
+    def search(self, until: Count) -> int:
         """The rows take turns, so that those which one round does not reach come first in the next."""
         found = 0
         for _ in range(self.relaxation.permanent):

@@ -24,7 +24,7 @@ class Clique(Separator):
         self.among = np.empty(2 * knapsack.columns + 2, np.int32)
         self.covered = np.zeros(2 * knapsack.columns, np.int8)
 
-    def separate(self, until: Count) -> int:
+    def search(self, until: Count) -> int:
         count = 0
         for literal in range(2 * self.knapsack.columns):
             level = self._level(literal)
@@ -75,4 +75,4 @@ class Clique(Separator):
             self.covered[literal] = 1
             self.pool.draft.add(literal >> 1, -1.0 if literal & 1 else 1.0)
             limit -= literal & 1
-        return self.pool.admit(limit)
+        return self.pool.admit(limit, length)

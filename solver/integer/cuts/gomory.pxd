@@ -8,15 +8,15 @@ from halfspace.solver.linalg.vector cimport SparseVector
 from halfspace.solver.simplex.state cimport State
 
 cdef double LEAST_FRACTION, NEGLIGIBLE, LARGEST_MULTIPLIER
-cdef int MOST_ROWS
+cdef int MOST_ROWS, DIVISORS
 
 
-@cython.final
 cdef class Gomory(Separator):
     cdef readonly MixedIntegerRounding rounding
     cdef int[::1] order
     cdef double[::1] key
 
+    cdef int search(self, long long until) except? -9 nogil
     @cython.locals(fraction=double)
     cdef int _rank(self, State state) noexcept nogil
     cdef bint _combine(self, State state, int position, SparseVector row) noexcept nogil

@@ -18,6 +18,7 @@ if not cython.compiled:
 
 LEAST_FRACTION = 0.01
 MOST_ROWS = 500
+DIVISORS = 4
 NEGLIGIBLE = 1e-10
 LARGEST_MULTIPLIER = 1e6
 
@@ -29,7 +30,7 @@ class Gomory(Separator):
         self.order = np.empty(0, np.int32)
         self.key = np.empty(0)
 
-    def separate(self, until: Count) -> int:
+    def search(self, until: Count) -> int:
         if len(self.order) < self.relaxation.state.rows:
             self._allocate(self.knapsack.size)
         count = self._rank(self.relaxation.state)
@@ -40,7 +41,7 @@ class Gomory(Separator):
             if self._combine(self.relaxation.state, self.order[k], self.relaxation.dual.row):
                 for turn in range(2):
                     if self.knapsack.restate(1.0 - 2.0 * turn):
-                        found += self.rounding.round(self.knapsack, 2)
+                        found += self.rounding.round(self.knapsack, DIVISORS)
         return found
 
     def _rank(self, state: State) -> int:

@@ -6,7 +6,7 @@ from halfspace.solver.integer.propagation.variable_bounds cimport VariableBounds
 cdef double LEAST_VIOLATION
 
 
-@cython.final
 cdef class ImpliedBound(Separator):
+    cdef int search(self, long long until) except? -9 nogil
     @cython.locals(sign=double)
     cdef int _scan(self, VariableBounds bounds) except? -9 nogil

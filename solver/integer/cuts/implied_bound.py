@@ -8,7 +8,7 @@ LEAST_VIOLATION = 1e-4
 
 
 class ImpliedBound(Separator):
-    def separate(self, until: Count) -> int:
+    def search(self, until: Count) -> int:
         return self._scan(self.knapsack.variable_bounds)
 
     def _scan(self, bounds: VariableBounds) -> int:
@@ -24,6 +24,6 @@ class ImpliedBound(Separator):
                 self.knapsack.cut[column] = floor - sign * self.knapsack.point[column]
                 self.pool.draft.add(column, -sign)
                 self.pool.draft.add(bounds.column[k], bounds.slope[k])
-                found += self.pool.admit(-bounds.constant[k])
+                found += self.pool.admit(-bounds.constant[k], 2)
         self.clock.work += 5 * bounds.count
         return found

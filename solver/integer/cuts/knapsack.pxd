@@ -26,7 +26,7 @@ cdef class Knapsack:
     cdef double capacity, cut_limit
     cdef readonly double[::1] level, offset, slope, step, lower, upper, point
 
-    cpdef int prepare(self) except? -9 nogil
+    cpdef int prepare(self, bint binary_only) except? -9 nogil
     @cython.locals(step=double)
     cdef void _bound_row(self, SparseMatrix rows, int v) noexcept nogil
     @cython.locals(level=double, gap=double)

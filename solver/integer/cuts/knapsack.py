@@ -67,8 +67,8 @@ class Knapsack:
         self.distance = np.empty(0)
         self.measured = 0
 
-    def prepare(self) -> int:
-        """Take in the relaxation's present rows and point."""
+    def prepare(self, binary_only: bool) -> int:
+        """Take in the relaxation's rows and point. With `binary_only`, other integer columns count as continuous."""
         if self.relaxation.state.size > self.size:
             self._allocate(self.relaxation.state.size + 500)
         for v in range(self.relaxation.state.size):
@@ -76,7 +76,7 @@ class Knapsack:
             if v < self.columns:
                 self.lower[v] = self.domain.root[2 * v]
                 self.upper[v] = -self.domain.root[2 * v + 1]
-                self.step[v] = self.domain.integer[v]
+                self.step[v] = self.domain.is_binary(v) if binary_only else self.domain.integer[v]
                 self.best_bound[2 * v] = self.best_bound[2 * v + 1] = -1
             else:
                 self._bound_row(self.relaxation.by_rows, v)
@@ -101,13 +101,16 @@ class Knapsack:
         if self.step[v] > 0.0:
             self.lower[v] = self.step[v] * ceil((self.lower[v] - FEASIBLE) / self.step[v])
             self.upper[v] = self.step[v] * floor((self.upper[v] + FEASIBLE) / self.step[v])
+            self.domain.empty |= self.lower[v] > self.upper[v]
 
     def _choose_variable_bounds(self, bounds: VariableBounds) -> None:
         for k in range(bounds.count):
             side = bounds.side[k]
             v = side >> 1
             partner = bounds.column[k]
-            if self.domain.integer[v] or self.lower[partner] == self.upper[partner] or abs(bounds.slope[k]) > 1e6:
+            if self.step[v] > 0.0 or self.step[partner] == 0.0:
+                continue
+            if self.lower[partner] == self.upper[partner] or abs(bounds.slope[k]) > 1e6:
                 continue
             level = -self.point[v] if side & 1 else self.point[v]
             gap = max(level - bounds.constant[k] - bounds.slope[k] * self.point[partner], 0.0)
@@ -183,9 +186,8 @@ class Knapsack:
             return False
         if abs(below - above) > FEASIBLE:
             at_lower = below < above
-        elif (lower_bound >= 0) != (upper_bound >= 0):
-            at_lower = lower_bound >= 0
         else:
+            # Of two bounds as near, take the one that gives the term a positive weight: the rounding then drops it.
             at_lower = value > 0.0
         chosen = lower_bound if at_lower else upper_bound
         self.reals += 1
@@ -235,7 +237,7 @@ class Knapsack:
             limit += self._take_back(self.terms[k], self.cut[self.terms[k]])
         for k in range(self.size - self.reals, self.size):
             limit += self._take_back(self.terms[k], real_factor * min(self.weight[self.terms[k]], 0.0))
-        return self.pool.admit(limit)
+        return self.pool.admit(limit, self.pool.longest)
 
     def _take_back(self, v: int, value: float) -> float:
         if value == 0.0:

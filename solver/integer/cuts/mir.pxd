@@ -10,9 +10,9 @@ cdef int MOST_DIVISORS, MOST_COMPLEMENTED
 @cython.final
 cdef class MixedIntegerRounding:
     cdef readonly Knapsack knapsack
-    cdef double[::1] divisors
+    cdef double[::1] divisors, negative
     cdef public int[::1] active
-    cdef int actives
+    cdef int actives, resting
     cdef double inflow, squares
 
     @cython.locals(count=long)
@@ -23,4 +23,4 @@ cdef class MixedIntegerRounding:
     cdef int _allocate(self, int size) except? -9 with gil
 
 
-cdef double _rounded(double weight, double fraction) noexcept nogil
+cdef double _rounded(double weight, double fraction, double slope) noexcept nogil

@@ -33,6 +33,8 @@ class MixedIntegerRounding:
         self.divisors = np.empty(MOST_DIVISORS + 1)
         self.active = np.empty(0, np.int32)
         self.actives = 0
+        self.negative = np.empty(0)
+        self.resting = 0
         self.inflow = 0.0
         self.squares = 0.0
 
@@ -68,12 +70,13 @@ class MixedIntegerRounding:
         capacity = knapsack.capacity / divisor
         fraction = capacity - floor(capacity)
         for k in range(knapsack.wholes):
-            knapsack.cut[knapsack.terms[k]] = _rounded(knapsack.weight[knapsack.terms[k]] / divisor, fraction)
+            weight = knapsack.weight[knapsack.terms[k]] / divisor
+            knapsack.cut[knapsack.terms[k]] = _rounded(weight, fraction, 1.0 / (1.0 - fraction))
         knapsack.cut_limit = floor(capacity)
         return knapsack.submit(1.0 / (divisor * (1.0 - fraction)))
 
     def _gather(self, knapsack: Knapsack, most: int) -> int:
-        """Only the terms that are off their bounds count toward the efficacy, so a trial is cheap."""
+        """A term at its bound counts toward the efficacy only if its rise could mend the violation."""
         self.inflow = knapsack.inflow()
         self.squares = 0.0
         for k in range(knapsack.size - knapsack.reals, knapsack.size):
@@ -82,10 +85,14 @@ class MixedIntegerRounding:
                 self.squares += knapsack.weight[v] * knapsack.weight[v]
         self.divisors[0] = 1.0
         count = 1
-        self.actives = 0
+        self.actives = self.resting = 0
         for k in range(knapsack.wholes):
             v = knapsack.terms[k]
-            if knapsack.level[v] > FEASIBLE:
+            if knapsack.level[v] <= FEASIBLE:
+                if knapsack.weight[v] < 0.0:
+                    self.negative[self.resting] = knapsack.weight[v]
+                    self.resting += 1
+            else:
                 self.active[self.actives] = v
                 self.actives += 1
                 size = abs(knapsack.weight[v])
@@ -104,24 +111,29 @@ class MixedIntegerRounding:
             return 0.0
         factor = 1.0 / (divisor * (1.0 - fraction))
         violation = -floor(capacity) - factor * self.inflow
+        squares = factor * factor * self.squares
+        inverse = 1.0 / divisor
+        slope = 1.0 / (1.0 - fraction)
         for k in range(self.actives):
-            violation += _rounded(knapsack.weight[self.active[k]] / divisor, fraction) * knapsack.level[self.active[k]]
+            value = _rounded(knapsack.weight[self.active[k]] * inverse, fraction, slope)
+            violation += value * knapsack.level[self.active[k]]
+            squares += value * value
         knapsack.domain.clock.work += 20 + 6 * self.actives
         if violation <= 10.0 * FEASIBLE:
             return 0.0
-        squares = factor * factor * self.squares
-        for k in range(knapsack.wholes):
-            value = _rounded(knapsack.weight[knapsack.terms[k]] / divisor, fraction)
+        for k in range(self.resting):
+            value = _rounded(self.negative[k] * inverse, fraction, slope)
             squares += value * value
-        knapsack.domain.clock.work += 6 * knapsack.wholes
+        knapsack.domain.clock.work += 6 * self.resting
         return violation / sqrt(squares + 1e-12)
 
     def _allocate(self, size: int) -> int:
         self.active = np.empty(size, np.int32)
+        self.negative = np.empty(size)
         return 0
 
 
-def _rounded(weight: float, fraction: float) -> float:
+def _rounded(weight: float, fraction: float, slope: float) -> float:
     """A weight a hair below a whole number is rounding error, and the function is continuous there."""
     whole = floor(weight + 1e-12)
-    return whole + max(weight - whole - fraction, 0.0) / (1.0 - fraction)
+    return whole + max(weight - whole - fraction, 0.0) * slope

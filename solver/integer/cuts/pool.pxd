@@ -7,7 +7,8 @@ from halfspace.solver.integer.propagation.domain cimport Domain
 from halfspace.solver.linalg.matrix cimport SparseMatrix
 from halfspace.solver.linalg.vector cimport SparseVector
 
-cdef double inf, FEASIBLE, HUGE, SMALLEST_SHARE, SAFETY, LEAST_EFFICACY, MOST_PARALLEL, MOST_PARALLEL_IF_GOOD
+cdef double inf, FEASIBLE, HUGE, SMALLEST_SHARE, SAFETY, LEAST_EFFICACY, LEAST_SCORE
+cdef double MOST_PARALLEL, MOST_PARALLEL_IF_GOOD
 cdef int MOST_CUTS, MOST_ENTRIES, OLDEST, TABLE
 
 
@@ -17,15 +18,16 @@ cdef class Pool:
     cdef readonly Domain domain
     cdef SparseVector draft
     cdef readonly int count
-    cdef int entries, longest
-    cdef readonly int[::1] start, index, age
+    cdef int entries, longest, movable
+    cdef public int author
+    cdef readonly int[::1] start, index, age, order, source
     cdef readonly double[::1] value
     cdef double[::1] limit, norm, score, dense
-    cdef int[::1] order, table
+    cdef int[::1] key, table
     cdef public int chosen
 
     @cython.locals(magnitude=double, side=long, largest=double)
-    cdef bint admit(self, double limit) except -1 nogil
+    cdef bint admit(self, double limit, int longest) except -1 nogil
     cpdef void take_back(self, SparseMatrix rows, int row, double limit) noexcept nogil
     @cython.locals(excess=double)
     cdef void _tighten(self, int cut) noexcept nogil

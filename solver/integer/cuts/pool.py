@@ -1,7 +1,8 @@
 """The cuts that are not in the relaxation, and the choice of those that join it.
 
 A cut is a'x <= limit over the columns, and holds everywhere for points better than the cutoff. It is chosen for its
-efficacy, the distance by which it cuts the LP point off, unless it is nearly parallel to a better one.
+efficacy, the distance by which it cuts the LP point off, over its length, unless it is nearly parallel to a better one.
+Sparse cuts keep the LP cheap, and the cuts that are later derived from them strong.
 """
 
 from math import inf
@@ -26,14 +27,16 @@ SMALLEST_SHARE = 1e-6
 # The limit gives way by this share of its terms, for the rounding errors of the cut's derivation.
 SAFETY = 1e-12
 LEAST_EFFICACY = 1e-4
-MOST_PARALLEL = 0.5
-MOST_PARALLEL_IF_GOOD = 0.9
+# As a share of the best in the round.
+LEAST_SCORE = 0.03
+MOST_PARALLEL = 0.3
+MOST_PARALLEL_IF_GOOD = 0.7
 OLDEST = 30
 TABLE = 65536
 
 
 class Pool:
-    """A separator fills `draft` and calls `admit`."""
+    """A separator fills `draft` and calls `admit`. A cut's `source` is the `author` at that time."""
 
     def __init__(self, relaxation: Relaxation) -> None:
         self.relaxation = relaxation
@@ -53,9 +56,13 @@ class Pool:
         self.table = np.zeros(TABLE, np.int32)
         self.dense = np.zeros(relaxation.columns)
         self.chosen = 0
+        self.source = np.empty(MOST_CUTS, np.int32)
+        self.key = np.empty(MOST_CUTS, np.int32)
+        self.author = 0
+        self.movable = 0
 
-    def admit(self, limit: float) -> bool:
-        """Take the draft, if it is safe and violated enough. Either way the draft is cleared."""
+    def admit(self, limit: float, longest: int) -> bool:
+        """Take the draft, if it is safe, short and violated enough. Either way the draft is cleared."""
         first = self.start[self.count]
         largest = 0.0
         for k in range(self.draft.count):
@@ -82,12 +89,15 @@ class Pool:
                 magnitude += abs(value * lowest)
         self.domain.clock.work += 20 * self.draft.count
         self.draft.clear()
-        if not abs(scale * limit) < HUGE:
+        if last - first > longest or not abs(scale * limit) < HUGE:
             return False
         self.start[self.count + 1] = last
         self.limit[self.count] = scale * (limit + SAFETY * magnitude)
         self._tighten(self.count)
         self.domain.witness.check_row(self.index, self.value, first, last, self.limit[self.count])
+        if last - first == 1 and self.domain.integer[self.index[first]]:
+            highest = floor(self.limit[self.count] / abs(self.value[first]) + FEASIBLE)
+            self.domain.tighten_root(2 * self.index[first] + (self.value[first] > 0.0), -highest)
         return self._efficacy(self.count) >= LEAST_EFFICACY and self._file()
 
     def take_back(self, rows: SparseMatrix, row: int, limit: float) -> None:
@@ -132,7 +142,9 @@ class Pool:
             self._spread(cut, 0.0)
             if same and self.age[twin] <= OLDEST:
                 return False
-        self.table[key & (TABLE - 1)] = cut
+        self.key[cut] = key & (TABLE - 1)
+        self.table[self.key[cut]] = cut
+        self.source[cut] = self.author
         self.age[cut] = 0
         self.count += 1
         return True
@@ -140,14 +152,19 @@ class Pool:
     def _efficacy(self, cut: int) -> float:
         """The norm leaves out the columns that a bound keeps from moving to mend the violation."""
         violation = -self.limit[cut]
+        for entry in range(self.start[cut], self.start[cut + 1]):
+            violation += self.value[entry] * self.relaxation.state.value[self.index[entry]]
+        if not violation > 10.0 * FEASIBLE:
+            return -inf
         squares = 0.0
+        self.movable = 0
         for entry in range(self.start[cut], self.start[cut + 1]):
             value = self.value[entry]
             level = self.relaxation.state.value[self.index[entry]]
-            violation += value * level
             if (level if value > 0.0 else -level) > self.domain.bound[2 * self.index[entry] + (value < 0.0)] + FEASIBLE:
                 squares += value * value
-        return violation / sqrt(max(squares, 1e-6)) if violation > 10.0 * FEASIBLE else -inf
+                self.movable += 1
+        return violation / sqrt(max(squares, 1e-6))
 
     def choose(self, most: int, entries: int) -> int:
         """Put the best cuts first in `order`, up to these numbers of cuts and of entries. Return how many."""
@@ -157,7 +174,7 @@ class Pool:
             efficacy = self._efficacy(cut)
             self.age[cut] += 1
             if efficacy >= LEAST_EFFICACY:
-                self.score[cut] = -efficacy / (self.start[cut + 1] - self.start[cut] + 10.0) ** 0.5
+                self.score[cut] = -efficacy / (self.movable + 0.2 * (self.start[cut + 1] - self.start[cut]) + 2.0)
                 self.order[count] = cut
                 count += 1
         self.domain.clock.work += 4 * self.start[self.count]
@@ -165,6 +182,8 @@ class Pool:
         self.chosen = 0
         while self.chosen < min(count, most) and entries > 0:
             cut = self.order[self.chosen]
+            if self.score[cut] > LEAST_SCORE * self.score[self.order[0]]:
+                break
             self.chosen += 1
             self.age[cut] = OLDEST + 1
             entries -= self.start[cut + 1] - self.start[cut]
@@ -205,13 +224,17 @@ class Pool:
             age = self.age[cut]
             if age <= oldest:
                 place = self.start[self.count]
-                for k in range(last - first):
+                for k in range(last - first if place < first else 0):
                     self.index[place + k] = self.index[first + k]
                     self.value[place + k] = self.value[first + k]
                 self.start[self.count + 1] = place + last - first
                 self.limit[self.count] = self.limit[cut]
-                if self._file():
-                    self.age[self.count - 1] = age
+                self.norm[self.count] = self.norm[cut]
+                self.source[self.count] = self.source[cut]
+                self.key[self.count] = self.key[cut]
+                self.table[self.key[cut]] = self.count
+                self.age[self.count] = age
+                self.count += 1
 
     def chosen_rows(self) -> tuple[SparseMatrix, object]:
         """The chosen cuts, one in each column, and their limits."""

@@ -15,4 +15,5 @@ cdef class Separator:
     cdef readonly Clock clock
 
     cpdef int separate(self, long long until) except? -9
+    cdef int search(self, long long until) except? -9 nogil
     cdef bint is_spent(self, long long until) except -1 nogil

@@ -1,5 +1,7 @@
 """What a separator is: it looks at the point that the knapsack was prepared with, and offers cuts to the pool."""
 
+import cython
+
 from halfspace.solver.integer.constants import Count
 from halfspace.solver.integer.cuts.knapsack import Knapsack
 
@@ -14,6 +16,12 @@ class Separator:
 
     def separate(self, until: Count) -> int:
         """Stop when the clock's work reaches `until`. Return the number of cuts that the pool took."""
+        found = 0
+        with cython.nogil:
+            found = self.search(until)
+        return found
+
+    def search(self, until: Count) -> int:
         raise NotImplementedError
 
     def is_spent(self, until: Count) -> bool:

@@ -15,7 +15,6 @@ cdef double FEASIBLE, MOST_DISTANCE
 cdef int WORDS, MOST_LINES, MOST_CUTS
 
 
-@cython.final
 cdef class ZeroHalf(Separator):
     cdef readonly MixedIntegerRounding rounding
     cdef unsigned long long[::1] bits
@@ -25,6 +24,8 @@ cdef class ZeroHalf(Separator):
     cdef double[::1] key
     cdef readonly int lines
 
+    @cython.locals(first=long, rows=long, count=long, found=long)
+    cdef int search(self, long long until) except? -9 nogil
     @cython.locals(count=long)
     cdef int _rank_columns(self, Knapsack knapsack) noexcept nogil
     cdef void _read(self, Knapsack knapsack, SparseMatrix rows, int row) noexcept nogil

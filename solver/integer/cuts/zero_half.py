@@ -41,7 +41,7 @@ class ZeroHalf(Separator):
         self.key = np.empty(knapsack.columns)
         self.lines = 0
 
-    def separate(self, until: Count) -> int:
+    def search(self, until: Count) -> int:
         count = self._rank_columns(self.knapsack)
         self.lines = 0
         rows = self.relaxation.state.rows

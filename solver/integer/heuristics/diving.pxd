@@ -7,7 +7,7 @@ from halfspace.solver.integer.node cimport Node
 from halfspace.solver.integer.propagation.domain cimport Domain
 from halfspace.solver.integer.tree.pseudocosts cimport Pseudocosts
 
-cdef double BATCH_SHARE
+cdef double BATCH_SHARE, HASTE
 cdef int REFUTED, SOLVED, BY_LENGTH, BY_PSEUDOCOST, BY_LOCKS, BY_FRACTION, UPWARD, GUIDED, MOST_PIVOTS, MOST_FAILURES
 
 

@@ -18,6 +18,8 @@ MOST_PIVOTS = 2000
 MOST_FAILURES = 30
 # With many fractional columns, this share of them is bounded between two solves.
 BATCH_SHARE = 0.1
+# The share grows by this much as the budget runs out, and halves with each failure.
+HASTE = 0.3
 
 
 class Diving:
@@ -37,12 +39,16 @@ class Diving:
         ticket = self.node.bases.keep(self.node.relaxation.state)
         with cython.nogil:
             self._descend(rule, until)
+        if self.node.clock.work > until and self.domain.trail.depth > depth and not self.node.clock.halted():
+            self.domain.backtrack(self.domain.trail.depth - 1)
+            self.rounding.round_toward(self.node.relaxation.state.value, 0.0)
         self.domain.backtrack(depth)
         self.node.bases.recall(self.node.relaxation.state, ticket)
         return self.node.goal.cutoff < cutoff
 
     def _descend(self, rule: int, until: Count) -> int:
         failures = 0
+        began = self.node.clock.work
         while self.node.count:
             if self.node.clock.work > until or failures > MOST_FAILURES or self.node.clock.halted():
                 return 0
@@ -55,8 +61,9 @@ class Diving:
             column = self.node.fractional[0]
             side = 2 * column + 1 - self.rises[column]
             value = self._target(side)
-            more = int(BATCH_SHARE * self.node.count)
-            outcome = self._advance(1 if failures else 1 + more)
+            spent = (self.node.clock.work - began) / (until - began + 1.0)
+            more = int((BATCH_SHARE + HASTE * spent) * self.node.count)
+            outcome = self._advance(1 + (more >> min(failures, 30)))
             if outcome == REFUTED:
                 failures += 1
                 batched = self.domain.trail.depth > depth + 1
@@ -86,7 +93,8 @@ class Diving:
         return self.node.evaluate(MOST_PIVOTS)
 
     def _target(self, side: int) -> float:
-        return ceil(-self.node.level[side >> 1] if side & 1 else self.node.level[side >> 1])
+        level: float = self.node.level[side >> 1]
+        return ceil(-level if side & 1 else level)
 
     def _rank(self, column: int, rule: int) -> None:
         """The least key goes first."""

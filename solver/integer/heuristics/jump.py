@@ -10,6 +10,7 @@ import cython
 import numpy as np
 
 from halfspace.solver.arrays import Floats
+from halfspace.solver.core.model import Model
 from halfspace.solver.integer.constants import Count
 from halfspace.solver.integer.node import Node
 from halfspace.solver.linalg.matrix import SparseMatrix
@@ -26,18 +27,16 @@ COST_WEIGHT = 1e-3
 
 
 class Jump:
-    """It must be made before any cut is added."""
-
-    def __init__(self, node: Node) -> None:
-        rows = node.relaxation.permanent
+    def __init__(self, node: Node, model: Model) -> None:
+        rows = model.rows
         self.node = node
         self.domain = node.domain
         self.clock = node.clock
-        self.matrix: SparseMatrix = node.relaxation.state.matrix
-        self.by_rows: SparseMatrix = node.relaxation.by_rows
-        self.lower = np.array(node.relaxation.state.true_lower[node.columns :])
-        self.upper = np.array(node.relaxation.state.true_upper[node.columns :])
-        self.cost = np.array(node.relaxation.state.true_cost[: node.columns])
+        self.matrix: SparseMatrix = model.matrix
+        self.by_rows: SparseMatrix = model.matrix.transposed()
+        self.lower = np.array(model.row_lower)
+        self.upper = np.array(model.row_upper)
+        self.cost = np.array(model.cost)
         self.point = np.zeros(node.columns)
         self.free_at = np.zeros(node.columns, np.int32)
         self.activity = np.zeros(rows)

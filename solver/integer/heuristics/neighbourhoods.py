@@ -6,6 +6,8 @@ from halfspace.solver.arrays import Floats, Indices
 from halfspace.solver.integer.constants import SOLVED
 from halfspace.solver.integer.node import Node
 
+# A box with a smaller share of the integers fixed is no easier than the model.
+LEAST_FIXED = 0.3
 MOST_FAILURES = 10
 MOST_PIVOTS = 1000
 

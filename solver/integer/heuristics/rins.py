@@ -4,10 +4,14 @@ import numpy as np
 
 from halfspace.solver.arrays import Floats
 from halfspace.solver.integer.constants import WHOLE
-from halfspace.solver.integer.heuristics.neighbourhoods import Neighbourhood
+from halfspace.solver.integer.heuristics.neighbourhoods import LEAST_FIXED, Neighbourhood
+
+# At a width of 1, the columns that differ stay free and this share more, up to a limit.
+FREED = 0.05
+MOST_FREE = 0.4
 
 
-def rins(box: Neighbourhood, point: Floats, incumbent: Floats | None, share: float) -> bool:
+def rins(box: Neighbourhood, point: Floats, incumbent: Floats | None, width: float) -> bool:
     """If too few agree, those that nearly do are fixed too. If many do, some are left free."""
     if incumbent is None:
         return False
@@ -17,5 +21,6 @@ def rins(box: Neighbourhood, point: Floats, incumbent: Floats | None, share: flo
     price = abs(np.asarray(box.node.relaxation.price)[integers])
     order = integers[np.lexsort((-price * noise, np.where(distance > WHOLE, distance, 0.0)))]
     whole = np.round(incumbent)
-    box.confine(order, whole, whole, min(max(share, (distance <= WHOLE).mean() - 0.05), 0.99))
+    free = width * min((distance > WHOLE).mean() + FREED, MOST_FREE)
+    box.confine(order, whole, whole, max(1.0 - free, LEAST_FIXED + 0.05))
     return True

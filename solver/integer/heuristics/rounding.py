@@ -44,7 +44,8 @@ class Rounding:
         return self.node.goal.hand_in(self.point, self.node.columns, False)
 
     def _unlocked(self, column: int) -> float:
-        return floor(self.node.level[column]) if self.node.locks[2 * column] else ceil(self.node.level[column])
+        level: float = self.node.level[column]
+        return floor(level) if self.node.locks[2 * column] else ceil(level)
 
     def round_toward(self, target: Floats, noise: float) -> bool:
         """Fix the integers as near to the target as propagation allows, the clearest first. The LP is left unsolved."""

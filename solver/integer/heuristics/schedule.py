@@ -5,11 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from halfspace.solver.arrays import Floats
-from halfspace.solver.integer.constants import SOLVED
 from halfspace.solver.integer.heuristics.diving import Diving
 from halfspace.solver.integer.heuristics.jump import Jump
-from halfspace.solver.integer.heuristics.neighbourhoods import Neighbourhood
-from halfspace.solver.integer.heuristics.reduced_costs import reduced_costs
+from halfspace.solver.integer.heuristics.neighbourhoods import LEAST_FIXED, Neighbourhood
 from halfspace.solver.integer.heuristics.rens import rens
 from halfspace.solver.integer.heuristics.rins import rins
 from halfspace.solver.integer.model import IntegerModel
@@ -19,15 +17,16 @@ from halfspace.solver.integer.tree.tree import Tree
 # Searches a model within limits on work and on nodes, and says whether it finished.
 SubSearch = Callable[[IntegerModel, int, int], bool]
 
-NEIGHBOURHOODS = {"rens": rens, "rins": rins, "reduced_costs": reduced_costs}
+NEIGHBOURHOODS = {"rens": rens, "rins": rins}
 # In the order of `diving.py`; the last needs an incumbent.
 DIVING_RULES = 6
 DIVING_SHARE = 0.05
 SEARCH_SHARE = 0.12
-LEAST_FIXED = 0.3
 SUB_NODES = 300
 SUB_WORK = 30_000_000
 PIVOTS = 1_000_000
+SETTING_UP = 500_000
+WIDENING = 1.5
 
 
 class Account:
@@ -39,7 +38,7 @@ class Account:
 
     def due_at(self) -> int:
         """The work of the whole search at which it is this kind's turn again."""
-        return int(self.work / (self.share * (0.5 + 4.0 * (self.successes + 0.5) / (self.calls + 2.0))))
+        return int(self.work / (self.share * (0.15 + 4.0 * (self.successes + 0.5) / (self.calls + 2.0))))
 
     def charge(self, work: int, success: bool) -> None:
         self.work += work
@@ -47,25 +46,32 @@ class Account:
         self.successes += success
 
 
+class Accounts:
+    """They outlive a restart. A neighbourhood's `width` grows while its searches end without a better point."""
+
+    def __init__(self, began: int) -> None:
+        self.began = began
+        self.dives = Account(DIVING_SHARE)
+        self.searches = Account(SEARCH_SHARE)
+        self.width = dict.fromkeys(NEIGHBOURHOODS, 1.0)
+
+
 class Heuristics:
     def __init__(self, model: IntegerModel, tree: Tree, run: Run, sub_search: SubSearch) -> None:
         self.model, self.run, self.sub_search = model, run, sub_search
-        self.node, self.rounding = tree.node, tree.rounding
+        self.tree, self.node, self.rounding = tree, tree.node, tree.rounding
         self.diving = Diving(tree.rounding, tree.branching.pseudocosts)
-        self.dives = Account(DIVING_SHARE)
-        self.searches = Account(SEARCH_SHARE)
-        self.fixed_share = 0.6
-        self.began = run.clock.work
-        self.names = [name for name in NEIGHBOURHOODS if run.settings.uses(name) and run.level < 2]
-
-    def inherit(self, earlier: "Heuristics") -> None:
-        self.dives, self.searches = earlier.dives, earlier.searches
-        self.fixed_share, self.began = earlier.fixed_share, earlier.began
+        self.accounts = Accounts(run.clock.work)
+        self.names = [name for name in NEIGHBOURHOODS if run.settings.uses(name) and not run.level]
 
     def before_relaxation(self) -> None:
+        self.jump(np.zeros(self.node.columns), 200_000 + 30 * self.model.linear.matrix.nonzeros)
+
+    def jump(self, start: Floats, patience: int) -> None:
+        """Only while there is no point at all."""
         if self.run.incumbent.values is None and self.run.settings.uses("jump") and not self.run.level:
-            jump = Jump(self.node)
-            if jump.search(np.zeros(self.node.columns), 200_000 + 30 * self.model.linear.matrix.nonzeros):
+            jump = Jump(self.node, self.model.linear)
+            if jump.search(start, patience):
                 self.node.goal.hand_in(jump.point, self.node.columns, False)
 
     def round(self) -> None:
@@ -84,47 +90,57 @@ class Heuristics:
         if incumbent is not None:
             self.diving.guide = incumbent
         before = clock.work
-        found = self.diving.dive(self.dives.calls % (DIVING_RULES - (incumbent is None)), before + budget)
-        self.dives.charge(clock.work - before, found)
+        start = self._point()
+        found = self.diving.dive(self.accounts.dives.calls % (DIVING_RULES - (incumbent is None)), before + budget)
+        self.jump(start, budget // 8)
+        self.accounts.dives.charge(clock.work - before, found)
 
     def search_near(self, name: str) -> bool:
         """Search a neighbourhood. Return whether that gave a better point."""
         if name not in self.names:
             return False
-        node, clock, linear = self.node, self.run.clock, self.model.linear
+        node, clock, linear, accounts = self.node, self.run.clock, self.model.linear, self.accounts
         before, improvements = clock.work, self.run.incumbent.improvements
         ticket = node.bases.keep(node.relaxation.state)
+        if name == "rins":
+            # The incumbent seldom lies below the present node.
+            self.tree.rise()
         box = Neighbourhood(node)
-        worthwhile = NEIGHBOURHOODS[name](box, self._point(), self._incumbent(), self.fixed_share)
+        worthwhile = NEIGHBOURHOODS[name](box, self._point(), self._incumbent(), accounts.width[name])
         worthwhile = worthwhile and box.fixed_share() >= LEAST_FIXED
         lower, upper = box.close()
         node.bases.recall(node.relaxation.state, ticket)
+        finished = False
         if worthwhile:
             integer = self.model.integer
             model = self.model.with_bounds(
                 np.where(integer, lower, linear.column_lower), np.where(integer, upper, linear.column_upper)
             )
-            finished = self.sub_search(model, SUB_WORK + (before - self.began) // 2, SUB_NODES)
-            self.fixed_share += 0.3 * ((0.3 if finished else 0.95) - self.fixed_share)
+            finished = self.sub_search(model, SUB_WORK + (before - accounts.began) // 4, SUB_NODES)
         success = self.run.incumbent.improvements > improvements
-        self.searches.charge(clock.work - before, success)
+        if worthwhile and not success:
+            accounts.width[name] = min(max(accounts.width[name] * (WIDENING if finished else 1 / WIDENING), 0.1), 30.0)
+        clock.work += SETTING_UP
+        accounts.searches.charge(clock.work - before, success)
         return success
 
+    def may_search(self) -> bool:
+        """At a root, where a better point fixes the most, neighbourhoods may run ahead of their share."""
+        return 3 * (self.run.clock.work - self.accounts.began) >= self.accounts.searches.due_at()
+
     def due_at(self) -> int:
-        dives = self.dives.due_at() if self.run.settings.uses("diving") else NO_LIMIT
-        return self.began + min(dives, self.searches.due_at() if self.names and not self.run.level else NO_LIMIT)
+        dives = self.accounts.dives.due_at() if self.run.settings.uses("diving") else NO_LIMIT
+        return self.accounts.began + min(dives, self.accounts.searches.due_at() if self.names else NO_LIMIT)
 
     def in_tree(self) -> None:
-        spent = self.run.clock.work - self.began
-        if self.names and not self.run.level and spent >= self.searches.due_at():
-            guided = self.run.incumbent.values is not None and "rins" in self.names and self.searches.calls % 3 > 0
+        spent = self.run.clock.work - self.accounts.began
+        if self.names and spent >= self.accounts.searches.due_at():
+            guided = (
+                self.run.incumbent.values is not None and "rins" in self.names and self.accounts.searches.calls % 4 > 0
+            )
             self.search_near("rins" if guided else self.names[0])
         else:
             self.dive(2_000_000 + spent // 20)
-
-    def is_solved(self) -> bool:
-        """Solve the node again, and say whether there is still something fractional to work on."""
-        return self.node.evaluate(PIVOTS) == SOLVED and self.node.count > 0
 
     def _point(self) -> Floats:
         return np.array(self.node.relaxation.state.value[: self.node.columns])

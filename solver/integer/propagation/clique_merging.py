@@ -1,4 +1,4 @@
-"""Rows that say "at most one" grow into maximal cliques, and the rows that those contain go (Achterberg and others 2020)."""
+"""Rows that say "at most one" grow into maximal cliques, which replace them (Achterberg and others 2020)."""
 
 import numpy as np
 
@@ -93,4 +93,4 @@ class CliqueMerging:
         start, end = np.asarray(self.merged.start)[: self.count], np.asarray(self.merged.end)[: self.count]
         clique = np.repeat(np.arange(self.count), end - start)
         offset = np.arange(len(clique)) - np.repeat(np.cumsum(end - start) - (end - start), end - start)
-        return clique, np.asarray(self.merged.index)[start[clique] + offset]
+        return clique.astype(np.int32), np.asarray(self.merged.index)[start[clique] + offset]

@@ -1,4 +1,4 @@
-"""Sets of literals of which at most one is true. A literal is a side of a binary column: 2j is x = 1, 2j + 1 is x = 0."""
+"""Sets of literals of which at most one is true. For a binary column j, literal 2j is x = 1 and 2j + 1 is x = 0."""
 
 import cython
 import numpy as np

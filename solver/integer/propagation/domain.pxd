@@ -38,7 +38,7 @@ cdef class Domain:
     cdef bint impose(self, int side, double value) except -1 nogil
     @cython.locals(change=double)
     cdef int tighten(self, int side, double value, int reason) except? -9 nogil
-    cdef int tighten_root(self, int side, double value) except? -9 nogil
+    cpdef int tighten_root(self, int side, double value) except? -9 nogil
     cpdef bint settle(self) except -1 nogil
     @cython.locals(change=double)
     cdef void backtrack(self, int depth) noexcept nogil

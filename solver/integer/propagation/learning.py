@@ -13,7 +13,6 @@ from halfspace.solver.arrays import Floats
 from halfspace.solver.integer.constants import DECIDED, FEASIBLE, HUGE, ROUNDING
 from halfspace.solver.integer.propagation.domain import Domain
 from halfspace.solver.integer.propagation.rows import Rows
-from halfspace.solver.integer.propagation.trail import Trail
 
 if not cython.compiled:
     from halfspace.solver.integer.arithmetic import sort_by

@@ -21,8 +21,9 @@ cdef class Probing:
     cdef int[::1] changed
     cdef int found
 
+    cpdef bint run(self, int[::1] order, long long patience, long long budget) except -1
     @cython.locals(last=long)
-    cpdef bint run(self, int[::1] order, long long patience, long long budget) except -1 nogil
+    cdef bint _probe_all(self, int[::1] order, long long patience, long long budget) except -1 nogil
     cdef int _probe(self, int column) except? -9 nogil
     @cython.locals(marked=bint)
     cdef bint _try(self, int literal) except -1 nogil

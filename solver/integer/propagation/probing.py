@@ -6,13 +6,13 @@ different values is a function of the probed one. Whatever else is implied goes 
 
 from math import inf
 
+import cython
 import numpy as np
 
 from halfspace.solver.arrays import Indices
 from halfspace.solver.integer.constants import Count
 from halfspace.solver.integer.propagation.cliques import Cliques
 from halfspace.solver.integer.propagation.domain import Domain
-from halfspace.solver.integer.propagation.trail import Trail
 from halfspace.solver.integer.propagation.variable_bounds import VariableBounds
 
 # Of one probe's implications, so many are kept.
@@ -36,6 +36,12 @@ class Probing:
 
     def run(self, order: Indices, patience: Count, budget: Count) -> bool:
         """Probe these columns until the budget is spent, or `patience` without a reduction. False if infeasible."""
+        feasible = True
+        with cython.nogil:
+            feasible = self._probe_all(order, patience, budget)
+        return feasible
+
+    def _probe_all(self, order: Indices, patience: Count, budget: Count) -> bool:
         budget += self.domain.clock.work
         last = self.domain.clock.work + patience
         for k in range(len(order)):

@@ -35,7 +35,7 @@ class Rows:
         self.reach = np.empty(capacity + 1)
         self.unbounded = np.empty(capacity + 1, np.int32)
         self.used_at = np.zeros(capacity + 1, np.int32)
-        self.of_side = Lines(sides, 2 * entries)
+        self.of_side = Lines(sides, entries)
         self.magnitude = 0.0
 
     def begin(self, limit: float) -> None:

@@ -19,4 +19,5 @@ cdef class VariableBounds:
     cdef void note_implication(self, int literal, int side, double value) noexcept nogil
     @cython.locals(whole=long, slope=double)
     cpdef void read_rows(self, Rows rows) noexcept nogil
+    cdef int _rank(self, int column) noexcept nogil
     cdef void _note(self, int side, int column, double constant, double slope) noexcept nogil

@@ -29,17 +29,20 @@ class VariableBounds:
                 self._note(side, literal >> 1, otherwise, value - otherwise)
 
     def read_rows(self, rows: Rows) -> None:
-        """Take the rows that have a continuous entry and an integer one, and no other."""
+        """Take the rows that have two entries: a continuous and an integer one, or a general and a binary one."""
         for row in range(1, rows.permanent):
             first = rows.start[row]
             if rows.start[row + 1] - first != 2:
                 continue
-            whole = first if self.domain.integer[rows.side[first] >> 1] else first + 1
+            whole = first if self._rank(rows.side[first] >> 1) > self._rank(rows.side[first + 1] >> 1) else first + 1
             other = 2 * first + 1 - whole
-            if self.domain.integer[rows.side[whole] >> 1] and not self.domain.integer[rows.side[other] >> 1]:
+            if self._rank(rows.side[whole] >> 1) > self._rank(rows.side[other] >> 1):
                 slope = rows.weight[whole] / rows.weight[other]
                 slope = -slope if rows.side[whole] & 1 else slope
                 self._note(rows.side[other] ^ 1, rows.side[whole] >> 1, -rows.limit[row] / rows.weight[other], slope)
+
+    def _rank(self, column: int) -> int:
+        return 2 if self.domain.is_binary(column) else 1 if self.domain.integer[column] else 0
 
     def _note(self, side: int, column: int, constant: float, slope: float) -> None:
         if self.count < self.capacity:

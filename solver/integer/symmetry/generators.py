@@ -107,7 +107,7 @@ class Generators:
         for place in range(self.graph.columns):
             self.image[self.leaf[place]] = self.partition.vertex[place]
         self.clock.work += 4 * self.graph.columns
-        for vertex in range(self.graph.columns):  # noqa: SIM110 - compiled
+        for vertex in range(self.graph.columns):
             if self.image[vertex] != vertex and not self._keeps_edges_of(vertex, self.image[vertex]):
                 return False
         return True

@@ -9,7 +9,7 @@ from halfspace.solver.integer.propagation.domain cimport Domain
 from halfspace.solver.integer.tree.pseudocosts cimport Pseudocosts
 from halfspace.solver.simplex.state cimport State
 
-cdef double inf, RELIABLE, WORK_SHARE
+cdef double inf, RELIABLE, WORK_SHARE, FLAT
 cdef int FAILED, REFUTED, SOLVED, LOOKAHEAD, MOST_TRIED, FEWEST_PIVOTS, MOST_PIVOTS, FREE_WORK
 
 
@@ -21,7 +21,8 @@ cdef class Branching:
     cdef readonly Pseudocosts pseudocosts
     cdef Checkpoint checkpoint
     cdef double[::1] key
-    cdef double reliable, up_bound, down_bound, trial_bound, trial_gain
+    cdef public double free_work
+    cdef double up_bound, down_bound, trial_bound, trial_gain
     cdef readonly int column, pivots
     cdef int denied
     cdef readonly long long trial_work

@@ -28,6 +28,8 @@ FEWEST_PIVOTS = 20
 MOST_PIVOTS = 200
 WORK_SHARE = 0.4
 FREE_WORK = 100_000_000
+# Beyond this degeneracy, trials seldom move the bound, and few are made.
+FLAT = 10.0
 
 
 class Branching:
@@ -40,7 +42,7 @@ class Branching:
         self.pseudocosts = Pseudocosts(node.learning)
         self.checkpoint = Checkpoint(node.relaxation)
         self.key = np.empty(node.columns)
-        self.reliable: float = RELIABLE
+        self.free_work: float = FREE_WORK
         self.column = -1
         self.denied = -1
         self.up_bound = -inf
@@ -63,11 +65,13 @@ class Branching:
         self.column = self.node.fractional[0]
         self.denied = -1
         self.up_bound = self.down_bound = -inf
-        allowed = FREE_WORK + WORK_SHARE * search_work
-        reliable = self.reliable if self.trial_work < allowed else 1.0 if self.trial_work < 2.0 * allowed else 0.0
+        allowed = self.free_work + WORK_SHARE * search_work
+        reliable = RELIABLE if self.trial_work < allowed else 1.0 if self.trial_work < 2.0 * allowed else 0.0
+        if degeneracy > FLAT:
+            reliable = 1.0 if 4.0 * self.trial_work < allowed else 0.0
         self.pivots = int(min(max(2.0 * mean_pivots, FEWEST_PIVOTS), MOST_PIVOTS))
         before = self.domain.clock.work
-        self._try_candidates(min(reliable, self.reliable), degeneracy)
+        self._try_candidates(reliable, degeneracy)
         self.trial_work += self.domain.clock.work - before
         return 0
 

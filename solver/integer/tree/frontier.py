@@ -31,6 +31,7 @@ class Frontier:
         self.before = np.empty(self.capacity)
         self.distance = np.empty(self.capacity)
         self.ticket = np.empty(self.capacity)
+        self.share = np.empty(self.capacity)
         self.by_bound = Heap(self.capacity)
         self.by_estimate = Heap(self.capacity)
 
@@ -54,7 +55,9 @@ class Frontier:
         self.distance[step] = 0.0
         self.ticket[step] = -1.0
         self.bound[step] = -inf
+        self.share[step] = 1.0
         if parent >= 0:
+            self.share[step] = 0.5 * self.share[parent] if branched else self.share[parent]
             self.holders[parent] += 1
             self.depth[step] = self.depth[parent] + 1
         return step
@@ -98,6 +101,7 @@ class Frontier:
         self.before = np.resize(self.before, self.capacity)
         self.distance = np.resize(self.distance, self.capacity)
         self.ticket = np.resize(self.ticket, self.capacity)
+        self.share = np.resize(self.share, self.capacity)
         self.by_bound.enlarge(self.capacity)
         self.by_estimate.enlarge(self.capacity)
         return 0

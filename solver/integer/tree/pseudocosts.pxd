@@ -9,8 +9,8 @@ cdef double CONFLICT_WEIGHT, FAILURE_WEIGHT, INFERENCE_WEIGHT, LEAST
 cdef class Pseudocosts:
     cdef readonly Learning learning
     cdef readonly int sides
-    cdef readonly double[::1] gains, samples
-    cdef double[::1] inferences, failures, trials
+    cdef public double[::1] gains, samples
+    cdef public double[::1] inferences, failures, trials
 
     @cython.locals(rate=double)
     cdef void note_gain(self, int side, double gain, double distance) noexcept nogil

@@ -13,7 +13,7 @@ from halfspace.solver.integer.tree.branching cimport Branching
 from halfspace.solver.integer.tree.frontier cimport Frontier
 
 cdef double inf, FEASIBLE, PLUNGE_SHARE
-cdef int REFUTED, SOLVED, UNFINISHED, NO_LIMIT, BEST_BOUND_TURN
+cdef int REFUTED, SOLVED, UNFINISHED, NO_LIMIT, BEST_BOUND_TURN, LONG_PLUNGE
 
 
 @cython.final
@@ -33,13 +33,20 @@ cdef class Tree:
     cdef int waiting
     cdef readonly int depth, current
     cdef public double bound
-    cdef readonly long long plunges, pivots, own_work
+    cdef readonly double closed_share
+    cdef readonly long long plunges, plunge_until, pivots, own_work
     cdef public bint depth_first
     cdef readonly bint jumped
     cdef public double[::1] guide
 
     cpdef double lower_bound(self) noexcept nogil
     cpdef bint run(self, long long last_node, long long until) except -1
+    @cython.locals(node=int, step=int, kept=int, k=int)
+    cpdef give(self)
+    @cython.locals(step=int, parent=int)
+    cpdef adopt(self, double bound, steps)
+    cpdef rise(self)
+    cpdef leave_root(self)
     cdef bint _loop(self, long long last_node, long long until) except -1 nogil
     cdef bint _select(self) noexcept nogil
     cdef bint _take(self, int step) noexcept nogil
@@ -52,6 +59,7 @@ cdef class Tree:
     cdef void _ascend(self, int depth) noexcept nogil
     @cython.locals(first=bint, outcome=long)
     cdef bint _process(self) except -1 nogil
+    cdef bint _return(self) except -1 nogil
     cdef int _solve(self, int step) except? -9 nogil
     cdef bint _failed(self) noexcept nogil
     cdef bint _settle_whole_point(self) except -1 nogil

@@ -23,15 +23,23 @@ if not cython.compiled:
 
     from halfspace.solver.integer.arithmetic import fractionality
 
+# A side, its new bound, and whether that was branched on.
+Step = tuple[int, float, bool]
+
 NO_LIMIT = 2_000_000_000
-# A plunge goes on while its bound is in this lowest share of the gap.
+# A plunge goes on while its bound is in this lowest share of the gap. A jump costs many pivots, so it also goes on until
+# it has a tenth as many nodes as the tree before it, or this many.
 PLUNGE_SHARE = 0.5
+LONG_PLUNGE = 200
 # Every so many plunges, one starts from the node with the least bound.
 BEST_BOUND_TURN = 4
 
 
 class Tree:
-    """`visit` is called at a solved node once the work reaches `visit_at`, and says whether to solve it again."""
+    """`visit` is called at a solved node once the work reaches `visit_at`, and says whether to solve it again.
+
+    `closed_share` is how much of the tree is done, if each branching halves what is left below it.
+    """
 
     def __init__(self, node: Node, rounding: Rounding, orbits: Orbits, visit: Callable[[], bool]) -> None:
         self.node = node
@@ -53,8 +61,10 @@ class Tree:
         self.current: int = self.frontier.new_step(-1, 0, 0.0, False)
         self.frontier.holders[self.current] += 1
         self.bound = -inf
+        self.closed_share = 0.0
         self.nodes: Count = 0
         self.plunges: Count = 0
+        self.plunge_until: Count = 0
         self.pivots: Count = 0
         self.own_work: Count = 0
         self.depth_first = False
@@ -74,6 +84,42 @@ class Tree:
             over = self._loop(last_node, until)
         return over
 
+    def give(self) -> tuple[float, list[Step]]:
+        """Part with the open node that has the least bound. Return that bound, and the steps from the root."""
+        node = self.frontier.by_bound.item[0]
+        self.frontier.leave(node)
+        kept = 0
+        for k in range(self.waiting):
+            self.siblings[kept] = self.siblings[k]
+            kept += self.siblings[k] != node
+        self.waiting = kept
+        steps = []
+        step = node
+        while self.frontier.parent[step] >= 0:
+            steps.append((self.frontier.side[step], self.frontier.value[step], bool(self.frontier.branched[step])))
+            step = self.frontier.parent[step]
+        self.frontier.release(node)
+        return self.frontier.bound[node], steps[::-1]
+
+    def adopt(self, bound: float, steps: list[Step]) -> None:
+        """Take over a node that another tree of the same model has given."""
+        step = self.path[0]
+        self.frontier.holders[step] += 1
+        for side, value, branched in steps:
+            parent = step
+            step = self.frontier.new_step(parent, side, value, branched)
+            self.frontier.release(parent)
+        self.frontier.enter(step, bound, bound)
+
+    def rise(self) -> None:
+        """Take the domain to the root, for a visitor who then asks for the node to be solved again."""
+        self._ascend(0)
+
+    def leave_root(self) -> None:
+        """Another tree has the root node, and this one only what it adopts."""
+        self.frontier.release(self.current)
+        self.current = -1
+
     def _loop(self, last_node: Count, until: Count) -> bool:
         while not self.domain.empty:
             if self.current < 0 and not self._select():
@@ -89,13 +135,14 @@ class Tree:
         while self.waiting:
             self.waiting -= 1
             step = self.siblings[self.waiting]
-            if self.depth_first or self._may_plunge(self.frontier.bound[step]):
+            if self.depth_first or self.nodes < self.plunge_until or self._may_plunge(self.frontier.bound[step]):
                 self.jumped = self.depth_first and self.nodes % 64 == 0
                 return self._take(step)
         if self.frontier.least_bound() > self.goal.enough or self.frontier.by_bound.count == 0:
             self.goal.dismiss(self.frontier.least_bound())
             return False
         self.plunges += 1
+        self.plunge_until = self.nodes + min(self.nodes // 10, LONG_PLUNGE)
         self.jumped = True
         if self.plunges % BEST_BOUND_TURN == 0:
             return self._take(self.frontier.by_bound.item[0])
@@ -113,6 +160,7 @@ class Tree:
 
     def _close(self) -> None:
         if not self.clock.stopped:
+            self.closed_share += self.frontier.share[self.current]
             self.frontier.release(self.current)
             self.current = -1
 
@@ -190,7 +238,11 @@ class Tree:
             self.rounding.round_by_locks()
             if not self.node.fix_by_prices():
                 return self._failed()
-            if self._has_moved() or (self.clock.work >= self.visit_at and self._call_visitor()):
+            if self._has_moved():
+                continue
+            if self.clock.work >= self.visit_at and self._call_visitor():
+                if self.depth < self.frontier.depth[self.current] and not self._return():
+                    return False
                 continue
             self.branching.choose(self.own_work, self.pivots / (self.nodes + 1.0))
             if self.branching.denied < 0:
@@ -198,6 +250,13 @@ class Tree:
             if not self._deny(self.branching.denied):
                 return self._failed()
         return False
+
+    def _return(self) -> bool:
+        """Go down again to the node in hand, after a visitor has gone to the root. False if it now fails."""
+        self.frontier.ticket[self.current] = -1.0
+        if not self._activate(self.current):
+            return False
+        return self.orbits.generators == 0 or self._fix_orbits() or self._failed()
 
     def _solve(self, step: int) -> int:
         iterations = self.relaxation.iterations

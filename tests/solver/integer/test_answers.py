@@ -36,6 +36,15 @@ def test_nothing_leaks_through_a_big_m(big, presolve):
 
 
 @pytest.mark.parametrize("presolve", [True, False])
+@pytest.mark.parametrize("kind", ["Binary\n x y", "Binary\n y"])
+@pytest.mark.parametrize("big", [1e6, 1e9, 1e12])
+def test_a_big_m_buys_no_tolerance(big, kind, presolve):
+    rows = f"on: 100.4534 x + {big} y <= {big}\noff: 100.4534 x - {big} y <= 0"
+    solution = solve(model("- x", rows, f"Bounds\n x <= 1\n{kind}"), presolve=presolve)
+    assert (solution.status, solution.objective) == ("optimal", 0)
+
+
+@pytest.mark.parametrize("presolve", [True, False])
 def test_a_limit_that_rounding_puts_just_under_a_whole_number_admits_it(presolve):
     assert solve(model("- x", "0.1 x <= 0.3", "General\n x"), presolve=presolve).objective == -3
 

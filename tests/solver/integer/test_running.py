@@ -1,13 +1,16 @@
 """What a caller sees and can do while a search runs."""
 
+import threading
+
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
-from halfspace.solver import Options, Start, solve
+from halfspace.solver import Options, Problem, Start, solve
 from halfspace.solver.core import monitor as monitor_module
 from halfspace.solver.core.monitor import Monitor
-from halfspace.solver.integer import solve_integer
-from halfspace.solver.integer.settings import HEURISTICS, Settings
+from halfspace.solver.integer import search, solve_integer
+from halfspace.solver.integer.settings import CUTS, HEURISTICS, Settings
 from tests.solver.integer.families import FAMILIES, assert_feasible, market_split, member
 
 ENDLESS = market_split(np.random.default_rng(0))
@@ -81,6 +84,54 @@ def test_the_same_input_gives_the_same_search(family, every_poll):
     one, other = solve(problem), solve(problem, callback=lambda _: False, log=lambda _: None)
     assert (one.nodes, one.iterations, one.bound) == (other.nodes, other.iterations, other.bound)
     assert (one.values == other.values).all()
+
+
+@pytest.fixture
+def threads_at_once(monkeypatch):
+    """Even a small tree is shared, and its nodes change hands often."""
+    monkeypatch.setattr(search, "ALONE", 0)
+    monkeypatch.setattr(search, "SLICE", 100_000)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_two_threads_find_the_same_optimum(family, threads_at_once):
+    settings = Settings().without(*HEURISTICS, *CUTS, "restarts")
+    for seed in range(3):
+        problem = member(family, seed)
+        solution = solve_integer(problem, Options(relative_gap=0, threads=2), None, Monitor(), settings)
+        assert solution.status == "optimal"
+        assert solution.objective == pytest.approx(solve(problem, relative_gap=0).objective)
+        assert solution.bound == pytest.approx(solution.objective)
+        assert_feasible(problem, solution.values)
+
+
+def test_two_threads_report_on_the_callers_thread_and_end_with_the_call(every_poll, threads_at_once):
+    threads, lines, before = set(), [], threading.active_count()
+
+    def cancel_late(now):
+        threads.add(threading.current_thread())
+        return now.nodes > 3000
+
+    assert_stopped_with_a_point(solve(ENDLESS, threads=2, callback=cancel_late, log=lines.append), "cancelled")
+    assert any("2 threads" in line for line in lines)
+    assert (threads, threading.active_count()) == ({threading.current_thread()}, before)
+
+
+def test_a_fault_on_another_thread_reaches_the_caller(threads_at_once, monkeypatch):
+    monkeypatch.setattr(search, "Orbits", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        solve(ENDLESS, threads=2)
+
+
+def test_independent_parts_are_solved_apart():
+    parts = [member("knapsacks", seed) for seed in range(8)]
+    fields = {
+        name: np.concatenate([getattr(part, name) for part in parts]) for name in ("constraint_upper", "variable_upper")
+    }
+    cost, matrix = np.concatenate([part.objective for part in parts]), sp.block_diag([part.matrix for part in parts])
+    solution = solve(Problem(cost, matrix, **fields, variable_integer=True), relative_gap=0, node_limit=20_000)
+    assert solution.status == "optimal"
+    assert solution.objective == sum(solve(part, relative_gap=0).objective for part in parts)
 
 
 def first_incumbent(problem, values):
