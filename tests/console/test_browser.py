@@ -33,6 +33,8 @@ ANSWERS = {
     "transport.mps": ("Optimal", "705"),
     "feed.json": ("Optimal", "26.8090452261"),
     "workshop.csv": ("Optimal", "3,800"),
+    "warehouses.lp": ("Optimal", "2,900"),
+    "roster.lp": ("Optimal", "21"),
     "infeasible.lp": ("Infeasible", None),
     "unbounded.lp": ("Unbounded", None),
 }

@@ -14,6 +14,8 @@ const EXAMPLES = {
   "transport.mps": "Paper transport (MPS)",
   "feed.json": "Feed blend (JSON)",
   "workshop.csv": "Workshop (table)",
+  "warehouses.lp": "Warehouses (integer)",
+  "roster.lp": "Staff roster (integer)",
   "infeasible.lp": "Shifts (infeasible)",
   "unbounded.lp": "Furniture (unbounded)",
 };

@@ -184,11 +184,8 @@ class Knapsack:
         above = self.best_gap[2 * v + 1] if upper_bound >= 0 else above
         if min(below, above) == inf:
             return False
-        if abs(below - above) > FEASIBLE:
-            at_lower = below < above
-        else:
-            # Of two bounds as near, take the one that gives the term a positive weight: the rounding then drops it.
-            at_lower = value > 0.0
+        # Of two bounds as near, take the one that gives the term a positive weight: the rounding then drops it.
+        at_lower = below < above if abs(below - above) > FEASIBLE else value > 0.0
         chosen = lower_bound if at_lower else upper_bound
         self.reals += 1
         self.terms[self.size - self.reals] = v

@@ -164,7 +164,7 @@ class Pool:
             if (level if value > 0.0 else -level) > self.domain.bound[2 * self.index[entry] + (value < 0.0)] + FEASIBLE:
                 squares += value * value
                 self.movable += 1
-        return violation / sqrt(max(squares, 1e-6))
+        return float(violation / sqrt(max(squares, 1e-6)))
 
     def choose(self, most: int, entries: int) -> int:
         """Put the best cuts first in `order`, up to these numbers of cuts and of entries. Return how many."""

@@ -27,8 +27,8 @@ if not cython.compiled:
 Step = tuple[int, float, bool]
 
 NO_LIMIT = 2_000_000_000
-# A plunge goes on while its bound is in this lowest share of the gap. A jump costs many pivots, so it also goes on until
-# it has a tenth as many nodes as the tree before it, or this many.
+# A plunge goes on while its bound is in this lowest share of the gap. A jump costs many pivots, so it also goes on
+# until it has a tenth as many nodes as the tree before it, or this many.
 PLUNGE_SHARE = 0.5
 LONG_PLUNGE = 200
 # Every so many plunges, one starts from the node with the least bound.
