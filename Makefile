@@ -35,7 +35,7 @@ test-tools: build $(VENV)/.extra-tools
 	$(BIN)/python -m pytest tests/tools $(ARGS)
 
 test-packaging: $(VENV)/.extra-test
-	$(BIN)/python -m pytest tests/packaging $(ARGS)
+	$(BIN)/python -m pytest tests/packaging/check_install.py $(ARGS)
 
 test-operations: build $(VENV)/.extra-test build/programs/.installed
 	PATH="$(CURDIR)/build/programs/bin:$$PATH" $(BIN)/python -m pytest tests/operations tests/console/check_proxy.py $(ARGS)
