@@ -160,9 +160,11 @@ class Refinement:
         """Numbers that were cut short are blamed only if there is no other way."""
         scale, levels, columns = self.scale, self.basis.levels, self.columns
         bounds = np.where(direction > 0.0, scale.lower, scale.upper)
-        bounds[(direction == 0.0) | np.isinf(bounds) | self._live().frozen] = 0.0
-        if not miss <= miss_allowed(scale, direction, bounds, np.asarray(levels.high)[:columns], is_final):
+        bounds[(direction == 0.0) | np.isinf(bounds)] = 0.0
+        frozen = self._live().frozen
+        if not miss <= miss_allowed(scale, direction, bounds, frozen, np.asarray(levels.high)[:columns], is_final):
             return False
+        bounds[frozen] = 0.0
         # The row with the largest terms hides the shift best. If none does, it goes where the fault lies.
         sizes = np.abs(direction[columns:]) * (np.abs(bounds[columns:]) + np.asarray(levels.terms)[columns:])
         if miss > CLEAR * sizes.max():

@@ -27,7 +27,7 @@ cdef class Levels:
     cpdef void hold(self, const signed char[::1] codes, const double[::1] lower, const double[::1] upper) noexcept nogil
     @cython.locals(before=double, size=double)
     cpdef double settle(self, Factorization factors, const int[::1] basic) noexcept nogil
-    @cython.locals(total=double, error=double)
+    @cython.locals(total=double, error=double, terms=double)
     cpdef double weighted_sum(self, const double[::1] weights) noexcept nogil
     @cython.locals(largest=double, k=int)
     cdef double _correct(self, Factorization factors, const int[::1] basic) noexcept nogil

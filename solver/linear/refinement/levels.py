@@ -96,13 +96,14 @@ class Levels:
 
     def weighted_sum(self, weights: Floats) -> float:
         """Of the first entries, as many as there are weights."""
-        total = error = 0.0
+        total = error = terms = 0.0
         for k in range(weights.shape[0]):
             product = weights[k] * self.high[k]
             error += product_error(weights[k], self.high[k], product) + weights[k] * self.low[k]
             error += sum_error(total, product, total + product)
             total += product
-        return total + error
+            terms += abs(product)
+        return 0.0 if abs(total + error) <= CONVERGED * terms else total + error
 
     def _correct(self, factors: Factorization, basic: Indices) -> float:
         """One step of iterative refinement. Return the size of the residual that it set out from."""

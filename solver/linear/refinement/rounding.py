@@ -19,15 +19,21 @@ EXACT_BITS = 24
 CLEAR = 1e-9
 
 
-def miss_allowed(scale: OwnScale, multipliers: Floats, bounds: Floats, values: Floats, cut: bool) -> float:
-    """How much of the contradiction that these multipliers and bounds lead to could be rounding, near these values."""
-    weights = np.abs(multipliers)
+def miss_allowed(
+    scale: OwnScale, multipliers: Floats, bounds: Floats, frozen: Flags, values: Floats, cut: bool
+) -> float:
+    """How much of the contradiction that these multipliers and bounds lead to could be rounding, near these values.
+
+    The bounds of `frozen` entries are out of sight, and excuse nothing.
+    """
+    weights, contradiction = np.abs(multipliers), abs(multipliers @ bounds)
+    bounds = np.where(frozen, 0.0, bounds)
     rounding = _rounding(bounds * scale.level_unit, cut) / scale.level_unit
     rounding = np.where(scale.rounded_zeros(bounds), np.abs(bounds) * (1.0 + CLEAR), rounding)
     in_matrix = _in_matrix(scale, multipliers[scale.model.columns :], values, cut)
     # Huge values excuse no contradiction that the bounds show clearly by themselves.
     clear = CLEAR * (weights @ np.abs(bounds))
-    return float(weights @ rounding + (in_matrix if abs(multipliers @ bounds) < clear else min(in_matrix, clear)))
+    return float(weights @ rounding + (in_matrix if contradiction <= clear else min(in_matrix, clear)))
 
 
 def gain_allowed(scale: OwnScale, ray: Floats, duals: Floats) -> float:

@@ -95,6 +95,11 @@ def test_answers_come_out_clean(options):
     assert (solution.duals.tolist(), solution.values.tolist()) == ([2, 8, 14, 0], [20, 14, 8, 0])
 
 
+def test_thirds_that_cancel_leave_an_objective_of_zero(options):
+    problem = Problem([3, -3, -3], 3 * np.eye(3), constraint_lower=[11, 10, 1], constraint_upper=[11, 10, 1])
+    assert strictly(problem, options).objective == 0
+
+
 def test_ranges_follow_the_units(options):
     plain = feasible_problem(3, 12, 20)
     bounds = {name: getattr(plain, name) * 2.0**-40 for name in ("constraint_lower", "constraint_upper")}
