@@ -15,7 +15,8 @@ cdef class Factorization:
     cdef readonly bint doubtful
     cdef readonly double build_work
     cdef double update_work
-    cdef long spike_entries, builds
+    cdef long spike_entries
+    cdef readonly long builds
     cdef int kept_position
     cdef Pivots pivots
     cdef Nucleus nucleus
@@ -32,6 +33,7 @@ cdef class Factorization:
     cpdef void inverse_row(self, int position, SparseVector vector) noexcept nogil
     cpdef int update(self, int position, double pivot) except -1 nogil
     cpdef void undo_update(self) noexcept nogil
+    cpdef void undo_all_updates(self) noexcept nogil
     cpdef bint is_due(self, double other_work) noexcept nogil
     cpdef bint tighten(self) noexcept nogil
     cpdef long work(self) noexcept nogil

@@ -167,6 +167,12 @@ class Factorization:
         self.pivots.slot_of_position[self.pivots.position_of[new]] = old
         self.kept_position = -1
 
+    def undo_all_updates(self) -> None:
+        while self.updates:
+            self.undo_update()
+        self.update_work = 0.0
+        self.doubtful = False
+
     def is_due(self, other_work: float) -> bool:
         """Say whether to factorize afresh, if the caller then spends `other_work` too.
 

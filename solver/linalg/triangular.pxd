@@ -10,13 +10,15 @@ cdef extern from "bits.h" nogil:
     int highest_bit(unsigned long long word) noexcept
 
 cdef double NEGLIGIBLE, DENSE
+cdef int SMALLEST_BLOCKED
 
 
 @cython.final
 cdef class Sweep:
     cdef double[::1] value
     cdef unsigned long long[::1] marks
-    cdef bint marking
+    cdef short[::1] blocks
+    cdef bint marking, has_blocks
     cdef long work
 
     cdef void load(self, SparseVector vector, int[::1] slot_of) noexcept nogil
@@ -28,6 +30,7 @@ cdef class Sweep:
     cdef void gather_etas(self, Lines etas, int[::1] retired, int first, int count) noexcept nogil
     cdef void spread_etas(self, Lines by_slot, double[::1] inverse, int last) noexcept nogil
     cdef void scatter_etas(self, Lines etas, int[::1] retired, int first, int count) noexcept nogil
+    cdef inline void _mark(self, int slot) noexcept nogil
     cdef inline double _hand_back(self, int new, int old) noexcept nogil
     @cython.locals(count=int)
     cdef void pack(self, int first, int last, SparseVector packed) noexcept nogil

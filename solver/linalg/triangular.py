@@ -19,14 +19,21 @@ if not cython.compiled:
 NEGLIGIBLE = 1e-14
 # From this share of nonzeros on, looking at every unknown is cheaper than marking.
 DENSE = 0.25
+# From this size on, passing over empty marks would be most of a solve, so each block of 1,024 slots has a flag too.
+SMALLEST_BLOCKED = 30_000
 
 
 class Sweep:
-    """The vector in the middle of a solve. Between solves `value` and `marks` are all zero."""
+    """The vector in the middle of a solve. Between solves `value` and `marks` are all zero.
+
+    A block that holds a mark is flagged in `blocks`. Where the flags are not kept, all stay set.
+    """
 
     def __init__(self, size: int) -> None:
         self.value: Floats = np.zeros(size)
         self.marks = np.zeros(((size >> 10) + 1) << 4, np.uint64)
+        self.blocks = np.ones((size >> 10) + 1, np.int16)
+        self.has_blocks = size >= SMALLEST_BLOCKED
         self.marking = True
         self.work = 0
 
@@ -39,7 +46,7 @@ class Sweep:
             self.value[slot] = vector.value[i]
             vector.value[i] = 0.0
             if self.marking:
-                self.marks[slot >> 6] |= bit_of(slot)
+                self._mark(slot)
         vector.count = 0
 
     def ascend(self, lines: Lines, scale: Floats, first: int, last: int) -> None:
@@ -111,7 +118,7 @@ class Sweep:
             if abs(total) > NEGLIGIBLE:
                 self.value[first + k] = total
                 if self.marking:
-                    self.marks[(first + k) >> 6] |= bit_of(first + k)
+                    self._mark(first + k)
         self.work += etas.used + 4 * count
 
     def spread_etas(self, by_slot: Lines, inverse: Floats, last: int) -> None:
@@ -143,8 +150,12 @@ class Sweep:
                     break
                 self.marks[word] ^= bit_of(place)
                 if self.value[first + k] != 0.0:
-                    self.marks[retired[k] >> 6] |= bit_of(retired[k])
+                    self._mark(retired[k])
                     self._eliminate_marking(etas, k, self._hand_back(first + k, retired[k]))
+
+    def _mark(self, slot: int) -> None:
+        self.marks[slot >> 6] |= bit_of(slot)
+        self.blocks[slot >> 10] = 1
 
     def _hand_back(self, new: int, old: int) -> float:
         amount: float = self.value[new]
@@ -177,21 +188,33 @@ class Sweep:
         """The first word with a mark from this one on, among those of the slots before `last`; or -1."""
         end = (last + 63) >> 6
         while word < end:
-            if self.marks[word]:
+            if word & 15 == 0 and self._is_clear(word):
+                word += 16
+            elif self.marks[word]:
                 return word
-            word += 16 if word & 15 == 0 and self._is_clear(word) else 1
+            else:
+                word += 1
         return -1
 
     def _previous_word(self, word: int) -> int:
-        while word >= 0 and not self.marks[word]:
-            word -= 16 if word & 15 == 15 and self._is_clear(word - 15) else 1
+        while word >= 0:
+            if word & 15 == 15 and self._is_clear(word - 15):
+                word -= 16
+            elif self.marks[word]:
+                break
+            else:
+                word -= 1
         return word
 
     def _is_clear(self, word: int) -> bool:
-        """Sixteen words at once: in a very large basis, passing over empty ones is most of a solve."""
+        """Whether the block that starts at this word has no mark."""
+        if not self.blocks[word >> 4]:
+            return True
         union = self.marks[word]
         for k in range(1, 16):
             union |= self.marks[word + k]
+        if self.has_blocks and not union:
+            self.blocks[word >> 4] = 0
         return not union
 
     def _eliminate(self, lines: Lines, line: int, amount: float) -> float:
@@ -209,5 +232,8 @@ class Sweep:
             slot = lines.index[entry]
             self.value[slot] -= amount * lines.value[entry]
             self.marks[slot >> 6] |= bit_of(slot)
+        if self.has_blocks:
+            for entry in range(lines.start[line], lines.end[line]):
+                self.blocks[lines.index[entry] >> 10] = 1
         self.work += lines.end[line] - lines.start[line]
         return amount

@@ -163,12 +163,11 @@ class InteriorRun:
 
     def _from_vertex(self, vertex: Result, phase: str | None) -> Answers:
         if vertex.column_basis is None or vertex.row_basis is None:
-            yield Answer(NAME, vertex)
-            return
+            return iter([Answer(NAME, vertex)])
         simplex = Simplex(self.model, self.options, self.monitor)
         simplex.set_basis(vertex.column_basis, vertex.row_basis)
         # The dual method would perturb the costs, and with them lose most of what the interior point has found.
-        yield from simplex_answers(simplex, "primal", self.monitor, phase)
+        return simplex_answers(simplex, "primal", self.monitor, phase)
 
 
 def interior_answers(model: Model, options: Options, monitor: Monitor) -> Answers:

@@ -14,7 +14,8 @@ from halfspace.solver.options import Options
 from halfspace.solver.simplex import Simplex
 from halfspace.solver.simplex.driver import WORK_BETWEEN_POLLS, Method
 
-# The work left is taken as this share of the work so far, plus this many iterations for each row and each violation.
+# The work left is taken as this share of the work so far, plus this many iterations for each violation, and from a
+# cold start for each row.
 GROWTH = 0.5
 ITERATIONS_PER_ROW = 0.5
 ITERATIONS_PER_VIOLATION = 12.0
@@ -29,7 +30,10 @@ SETUP_PER_NONZERO, SETUP_PER_LINE, SETUP = 10.0, 50.0, 2e5
 
 def simplex_answers(simplex: Simplex, method: Method, monitor: Monitor, phase: str | None = None) -> Answers:
     result = simplex.solve(method, phase)
-    yield Answer(f"{simplex.method}-simplex", result)
+    name = f"{simplex.method}-simplex"
+    # Refinement runs while this waits, and may need the room.
+    del simplex
+    yield Answer(name, result)
 
 
 class SimplexRun:
@@ -80,7 +84,9 @@ class SimplexRun:
         assert self._result is not None
         if self._given is None:
             self._result.spare = (self.model.matrix, self.simplex.state.factors)
-        yield Answer(f"{self.simplex.method}-simplex", self._result)
+        name = f"{self.simplex.method}-simplex"
+        del self.simplex
+        yield Answer(name, self._result)
 
     @cached_property
     def _strides(self) -> Strides[Result]:
@@ -109,4 +115,5 @@ class SimplexRun:
             self._most_violations, self._pivots_at_most = violations, pivots
         else:
             pace = min(pace, (pivots - self._pivots_at_most) / (self._most_violations - violations))
-        return ITERATIONS_PER_ROW * state.rows + ITERATIONS_PER_VIOLATION * pace * violations
+        cold_rows = 0 if self._given else state.rows
+        return ITERATIONS_PER_ROW * cold_rows + ITERATIONS_PER_VIOLATION * pace * violations

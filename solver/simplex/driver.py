@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 
-from halfspace.solver.arrays import Codes, Floats
+from halfspace.solver.arrays import Codes, Floats, Indices
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.linalg.strides import Stride, Strides, finish
@@ -32,6 +32,8 @@ WORK_PER_ITERATION = 200
 MOST_ALTERNATIONS = 20
 # A run with this many iterations for each variable is going round in circles.
 ITERATIONS_PER_VARIABLE = 100
+# Updates that are taken back leave gaps in the factors' storage, which only a factorization closes.
+MOST_RETURNS = 100
 STATUS: dict[int, Status] = {
     OPTIMAL: "optimal",
     INFEASIBLE: "infeasible",
@@ -59,6 +61,8 @@ class Simplex:
         self._cold = True
         self._phase = ""
         self._proof: Floats | None = None
+        self._basic: Indices = np.empty(0, np.int32)
+        self._build = self._returns_left = 0
 
     @cached_property
     def dual(self) -> DualSimplex:
@@ -75,10 +79,21 @@ class Simplex:
         return self.state.work() + sum(m.pricing.work + WORK_PER_ITERATION * m.iterations for m in methods if m)
 
     def set_basis(self, column_basis: Codes, row_basis: Codes) -> int:
-        """Start from this basis. Return the number of its entries that had to be changed to make it one."""
+        """Start from this basis. Return the number of its entries that had to be changed to make it one.
+
+        A return to the basis that was last given takes back the updates since, and needs no factorization.
+        """
         self._cold = False
-        wrong = load_basis(self.state, np.concatenate((column_basis, row_basis), dtype=np.int8))
-        return max(wrong, self.state.factorize())
+        state, factors = self.state, self.state.factors
+        wrong = load_basis(state, np.concatenate((column_basis, row_basis), dtype=np.int8))
+        if self._returns_left and factors.builds == self._build and np.array_equal(self._basic, state.basic):
+            factors.undo_all_updates()
+            state.factorized = True
+            self._returns_left -= 1
+            return wrong
+        replaced = state.factorize()
+        self._basic, self._build, self._returns_left = np.array(state.basic), factors.builds, MOST_RETURNS
+        return max(wrong, replaced)
 
     def restate(self, model: Model, options: Options, monitor: Monitor) -> None:
         """Take up another model with the same matrix. The basis and its factors stay."""

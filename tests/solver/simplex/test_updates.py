@@ -1,5 +1,7 @@
 """What the iterations update must equal what a dense computation gives for the same basis."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -66,3 +68,24 @@ def test_the_crash_refuses_a_chain_whose_inverse_explodes():
     simplex, full = simplex_of(Problem(np.zeros(size), matrix, constraint_lower=1, constraint_upper=1))
     assert crash(simplex.state, False) > size / 2
     assert abs(np.linalg.inv(full[:, np.asarray(simplex.state.basic)])).max() < 1e5
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_return_to_the_given_basis_needs_no_factorization(seed):
+    problem = feasible_problem(seed, 40, 70)
+    simplex, full = simplex_of(problem)
+    parent = simplex.solve()
+    returns = 0
+    for column in np.flatnonzero(parent.values > 0)[:12]:
+        upper = problem.variable_upper.copy()
+        upper[column] = 0.9 * parent.values[column]
+        model = replace(Model.of(problem), column_upper=upper)
+        simplex.restate(model, Options(), Monitor())
+        builds, updates = simplex.state.factors.builds, simplex.state.factors.updates
+        assert simplex.set_basis(parent.column_basis, parent.row_basis) == 0
+        returns += updates > 0 and simplex.state.factors.builds == builds
+        found, cold = simplex.solve(), Simplex(model, Options(), Monitor()).solve()
+        assert_consistent(simplex.state, full)
+        assert found.status == cold.status
+        assert found.status != "optimal" or model.cost @ found.values == pytest.approx(model.cost @ cold.values)
+    assert returns > 3
