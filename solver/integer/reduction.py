@@ -84,7 +84,7 @@ def reduce(model: IntegerModel, run: Run) -> Reduced | None:
         if turn and _size(found.model.linear) > PAID * _size(reduced.model.linear):
             reduced = found
             break
-        probed = _probe(found.model, run)
+        probed = _probe(found.model, run, (0.2 if run.level else 1.0) / (1 + turn))
         if probed is None:
             return None
         reduced = Reduced(probed, found.origin)
@@ -139,10 +139,10 @@ def _apply_rules(given: Reduced, run: Run, last: bool) -> Reduced | None:
     return Reduced(model.derive(presolved.model, integer, restore, lambda point: point[kept]), given.origin[kept])
 
 
-def _probe(model: IntegerModel, run: Run) -> IntegerModel | None:
+def _probe(model: IntegerModel, run: Run, effort: float) -> IntegerModel | None:
     """Return the model itself if nothing is found."""
     found = Implications(model, run)
-    if not found.explore(0.2 if run.level else 1.0):
+    if not found.explore(effort):
         return None
     given, linear = model, model.linear
     if run.settings.uses("clique_merging") and found.cliques.count:

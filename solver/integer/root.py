@@ -23,7 +23,9 @@ STALLS = 3
 LEAST_PROGRESS = 0.002
 PATIENCE = 100_000_000
 OLDEST_CUT = 2
-# Cutting is broken off for a restart once this share of the integers is fixed.
+NARROWED = 0.3
+# The root ends in a restart if the first share of the integers is fixed, and is broken off for one at the second.
+RESTART = 0.1
 EARLY_RESTART = 0.3
 
 
@@ -41,6 +43,7 @@ class Root:
         self.node, self.relaxation = tree.node, tree.relaxation
         self.wants_restart, self.report = wants_restart, report
         self.outcome = SOLVED
+        self.uncut, self.scale = math.inf, 0.0
         self.priced = np.flatnonzero(self.relaxation.model.cost)
 
     def solve(self, model: IntegerModel, first: bool) -> int:
@@ -66,6 +69,8 @@ class Root:
             steps += [lambda: heuristics.search_near("rens")]
         if first or heuristics.may_search():
             steps += [lambda: heuristics.search_near("rins")]
+        if not run.level:
+            steps.append(self._cut_again)
         for step in steps:
             step()
             if self.outcome != SOLVED or not self._is_open() or self.wants_restart(EARLY_RESTART):
@@ -115,7 +120,8 @@ class Root:
 
     def _cut(self) -> None:
         relaxation, clock = self.relaxation, self.run.clock
-        first = best = relaxation.objective
+        best = relaxation.objective
+        self.uncut = min(self.uncut, best)
         fewest, stalls, began = self.node.count, 0.0, clock.work
         most = min(100 + relaxation.permanent // 2, 2000)
         for _ in range(ROUNDS_IN_HEURISTIC if self.run.level else MOST_ROUNDS):
@@ -124,7 +130,7 @@ class Root:
                 break
             self.heuristics.rounding.round_by_locks()
             spent = (clock.work - began) / PATIENCE
-            scale = min(best - first, self.node.goal.cutoff - best)
+            scale = self.scale = min(best - self.uncut, self.node.goal.cutoff - best)
             if relaxation.objective - best > (LEAST_PROGRESS + 0.01 * spent) * scale + 1e-6 * (1.0 + abs(best)):
                 stalls = 0.0
                 relaxation.age_rows()
@@ -138,6 +144,12 @@ class Root:
         if self.outcome == SOLVED:
             relaxation.age_rows()
             self.separation.drop_idle(0)
+
+    def _cut_again(self) -> None:
+        """Rounds that did little for the gap as it was may do much for the one that the heuristics have left."""
+        if self.node.goal.cutoff - self.relaxation.objective < NARROWED * self.scale and not self.wants_restart(RESTART):
+            self.separation.wake()
+            self._cut()
 
     def _log(self, event: str) -> None:
         if not self.run.level:

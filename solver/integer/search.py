@@ -21,7 +21,7 @@ from halfspace.solver.integer.lp.relaxation import Relaxation
 from halfspace.solver.integer.model import IntegerModel
 from halfspace.solver.integer.node import Node
 from halfspace.solver.integer.reduction import Implications, Reduced, reduce, scaled
-from halfspace.solver.integer.root import Root
+from halfspace.solver.integer.root import RESTART, Root
 from halfspace.solver.integer.run import Run
 from halfspace.solver.integer.symmetry.detection import find_orbits, no_orbits
 from halfspace.solver.integer.symmetry.orbits import Orbits
@@ -34,8 +34,7 @@ from halfspace.solver.solution import PresolveSummary
 Ending = Literal["finished", "stopped", "endless", "restart"]
 
 MOST_RESTARTS = 8
-# The share of the integer columns that must be fixed for a new start: at the root, and once the tree has begun.
-ROOT_RESTART = 0.1
+# The share of the integer columns that must be fixed for a new start once the tree has begun.
 TREE_RESTART = 0.25
 # A tree is not given up for a restart once this share of it is done, or it has so many nodes.
 FAR_ALONG = 0.9
@@ -164,7 +163,7 @@ class Search:
             return "endless"
         if run.clock.halted():
             return "stopped"
-        if outcome == SOLVED and self._wants_restart(ROOT_RESTART):
+        if outcome == SOLVED and self._wants_restart(RESTART):
             return "restart"
         if run.settings.uses("symmetry") and not run.settings.guard and not run.level:
             self.tree.orbits = find_orbits(self.model, self.domain)
@@ -227,7 +226,7 @@ class Search:
     def _explore(self) -> bool:
         """False if nothing is left to search."""
         found = self.implications
-        feasible = found.explore(0.1 if self.run.level else 0.5) and self.node.settle_root()
+        feasible = found.explore(0.1 if self.run.level else 0.3) and self.node.settle_root()
         self.separation = Separation(self.relaxation, found.cliques, found.variable_bounds, self.run.settings)
         return feasible
 

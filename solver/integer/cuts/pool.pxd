@@ -9,7 +9,7 @@ from halfspace.solver.linalg.vector cimport SparseVector
 
 cdef double inf, FEASIBLE, HUGE, SMALLEST_SHARE, SAFETY, LEAST_EFFICACY, LEAST_SCORE
 cdef double MOST_PARALLEL, MOST_PARALLEL_IF_GOOD
-cdef int MOST_CUTS, MOST_ENTRIES, OLDEST, TABLE
+cdef int MOST_CUTS, LEAST_ENTRIES, ENTRIES_PER_NONZERO, MOST_ENTRIES, OLDEST, TABLE
 
 
 @cython.final
@@ -18,8 +18,8 @@ cdef class Pool:
     cdef readonly Domain domain
     cdef SparseVector draft
     cdef readonly int count
-    cdef int entries, longest, movable
-    cdef public int author
+    cdef int entries, movable
+    cdef public int author, longest
     cdef readonly int[::1] start, index, age, order, source
     cdef readonly double[::1] value
     cdef double[::1] limit, norm, score, dense

@@ -21,7 +21,10 @@ if not cython.compiled:
     from halfspace.solver.integer.arithmetic import sort_by
 
 MOST_CUTS = 10_000
-MOST_ENTRIES = 600_000
+# The pool has room for so many entries, and so many for each nonzero of the model, up to a limit.
+LEAST_ENTRIES = 60_000
+ENTRIES_PER_NONZERO = 10
+MOST_ENTRIES = 450_000
 # An entry below this share of the largest is moved into the limit.
 SMALLEST_SHARE = 1e-6
 # The limit gives way by this share of its terms, for the rounding errors of the cut's derivation.
@@ -43,8 +46,9 @@ class Pool:
         self.domain = relaxation.domain
         self.draft = SparseVector(relaxation.columns)
         self.count = 0
-        self.entries: int = MOST_ENTRIES + relaxation.columns
-        self.longest: int = 100 + int(0.15 * relaxation.columns)
+        self.entries: int = min(LEAST_ENTRIES + ENTRIES_PER_NONZERO * relaxation.by_rows.nonzeros, MOST_ENTRIES)
+        self.entries += relaxation.columns
+        self.longest: int = relaxation.columns
         self.start = np.zeros(MOST_CUTS + 1, np.int32)
         self.index = np.empty(self.entries, np.int32)
         self.value = np.empty(self.entries)

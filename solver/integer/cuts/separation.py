@@ -22,6 +22,11 @@ from halfspace.solver.integer.settings import Settings
 BASE_WORK = 2_000_000
 WORK_PER_ENTRY = 100
 LONGEST_REST = 16
+# A cut is short up to so many entries and this share of the columns. Others wait until the short ones stall, and end
+# once the relaxation has this multiple of the model's nonzeros.
+SHORT_CUT = 100
+SHORT_SHARE = 0.15
+ROOMY = 1.5
 
 
 @dataclass(slots=True)
@@ -41,6 +46,7 @@ class Separation:
         knapsack = self.knapsack = Knapsack(self.pool, bounds)
         self.nonzeros = relaxation.by_rows.nonzeros
         self.rounds = 0
+        self.short = self.pool.longest = SHORT_CUT + int(SHORT_SHARE * relaxation.columns)
         self.turns: list[Turn] = []
         rules = [settings.uses(name) for name in ("mir", "cover", "flow_cover")]
         root = np.asarray(relaxation.domain.root)
@@ -67,6 +73,8 @@ class Separation:
         self.relaxation.refresh()
         self._separate(due, int(effort * (BASE_WORK + WORK_PER_ENTRY * self.nonzeros)))
         added = pool.choose(most, 2000 + self.nonzeros // 2)
+        if self.relaxation.by_rows.nonzeros >= ROOMY * self.nonzeros or effort < 1.0:
+            pool.longest = self.short
         chosen = set(np.asarray(pool.source)[np.asarray(pool.order)[:added]].tolist())
         for number in due:
             turn = self.turns[number]
@@ -77,7 +85,9 @@ class Separation:
         return added
 
     def wake(self) -> None:
-        """Every separator takes part in the next round."""
+        """The next round has every separator, and takes long cuts too if the relaxation has room for them."""
+        if self.relaxation.by_rows.nonzeros < ROOMY * self.nonzeros:
+            self.pool.longest = self.relaxation.columns
         for turn in self.turns:
             turn.due = 0
 

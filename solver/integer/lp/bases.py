@@ -9,8 +9,8 @@ from halfspace.solver.integer.constants import Count, Word
 from halfspace.solver.integer.lp.relaxation import Relaxation
 from halfspace.solver.simplex.state import State
 
-MOST_WORDS = 2_000_000
-MOST_BASES = 50_000
+MOST_WORDS = 500_000
+MOST_BASES = 4000
 CUT_PLACES = 2048
 IS_BASIC, AT_LOWER, AT_UPPER = range(3)
 

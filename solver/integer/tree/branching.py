@@ -67,6 +67,8 @@ class Branching:
         self.up_bound = self.down_bound = -inf
         allowed = self.free_work + WORK_SHARE * search_work
         reliable = RELIABLE if self.trial_work < allowed else 1.0 if self.trial_work < 2.0 * allowed else 0.0
+        if 2.0 * self.trial_work < WORK_SHARE * search_work:
+            reliable = 2.0 * RELIABLE
         if degeneracy > FLAT:
             reliable = 1.0 if 4.0 * self.trial_work < allowed else 0.0
         self.pivots = int(min(max(2.0 * mean_pivots, FEWEST_PIVOTS), MOST_PIVOTS))

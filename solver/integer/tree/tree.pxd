@@ -33,8 +33,8 @@ cdef class Tree:
     cdef int waiting
     cdef readonly int depth, current
     cdef public double bound
-    cdef readonly double closed_share
-    cdef readonly long long plunges, plunge_until, pivots, own_work
+    cdef readonly double closed_share, cutoff
+    cdef readonly long long plunges, plunge_until, improved_at, pivots, own_work
     cdef public bint depth_first
     cdef readonly bint jumped
     cdef public double[::1] guide

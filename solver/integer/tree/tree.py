@@ -28,9 +28,10 @@ Step = tuple[int, float, bool]
 
 NO_LIMIT = 2_000_000_000
 # A plunge goes on while its bound is in this lowest share of the gap. A jump costs many pivots, so it also goes on
-# until it has a tenth as many nodes as the tree before it, or this many.
+# until it has a tenth as many nodes as the tree before it, or this many. That grows while the incumbent stands, for
+# the order of the nodes matters only until the optimum is found.
 PLUNGE_SHARE = 0.5
-LONG_PLUNGE = 200
+LONG_PLUNGE = 30
 # Every so many plunges, one starts from the node with the least bound.
 BEST_BOUND_TURN = 4
 
@@ -65,6 +66,8 @@ class Tree:
         self.nodes: Count = 0
         self.plunges: Count = 0
         self.plunge_until: Count = 0
+        self.improved_at: Count = 0
+        self.cutoff = inf
         self.pivots: Count = 0
         self.own_work: Count = 0
         self.depth_first = False
@@ -142,7 +145,10 @@ class Tree:
             self.goal.dismiss(self.frontier.least_bound())
             return False
         self.plunges += 1
-        self.plunge_until = self.nodes + min(self.nodes // 10, LONG_PLUNGE)
+        if self.goal.cutoff < self.cutoff:
+            self.cutoff = self.goal.cutoff
+            self.improved_at = self.nodes
+        self.plunge_until = self.nodes + min(self.nodes // 10, LONG_PLUNGE + (self.nodes - self.improved_at) // 50)
         self.jumped = True
         if self.plunges % BEST_BOUND_TURN == 0:
             return self._take(self.frontier.by_bound.item[0])
