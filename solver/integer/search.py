@@ -21,7 +21,7 @@ from halfspace.solver.integer.lp.relaxation import Relaxation
 from halfspace.solver.integer.model import IntegerModel
 from halfspace.solver.integer.node import Node
 from halfspace.solver.integer.reduction import Implications, Reduced, reduce, scaled
-from halfspace.solver.integer.root import RESTART, Root
+from halfspace.solver.integer.root import NARROWED, RESTART, Root
 from halfspace.solver.integer.run import Run
 from halfspace.solver.integer.symmetry.detection import find_orbits, no_orbits
 from halfspace.solver.integer.symmetry.orbits import Orbits
@@ -133,7 +133,8 @@ class Search:
         self.separation: Separation | None = None
         self._team: Team | None = None
         self._root_bound = -math.inf
-        self._cuts_at = self._counted = 0
+        self._root_gap = self._cut_gain = 0.0
+        self._cuts_at = self._recut_at = self._counted = 0
         self._closed = 0.03
         if earlier is not None:
             self._inherit(earlier, reduced)
@@ -146,7 +147,7 @@ class Search:
                 self.domain.witness.hold(guard.point_in(model, optimum), optimum)
 
     def solve(self) -> Ending:
-        run = self.run
+        run, began = self.run, self.run.clock.work
         if not run.level:
             run.reporter.phase = "branch-and-cut"
         if not self.model.linear.columns:
@@ -165,6 +166,9 @@ class Search:
             return "stopped"
         if outcome == SOLVED and self._wants_restart(RESTART):
             return "restart"
+        if outcome == SOLVED and not run.level:
+            self._root_gap, self._cut_gain = self.goal.cutoff - self.tree.bound, self.tree.bound - root.uncut
+            self._recut_at = run.clock.work + (run.clock.work - began) // 2
         if run.settings.uses("symmetry") and not run.settings.guard and not run.level:
             self.tree.orbits = find_orbits(self.model, self.domain)
             if self.tree.orbits.generators:
@@ -231,7 +235,11 @@ class Search:
         return feasible
 
     def _has_shrunk(self) -> bool:
-        return self._wants_restart(TREE_RESTART) and not self._is_far_along()
+        """Whether many columns are fixed, or the gap has narrowed so far that more cuts would close much of it."""
+        gap = self.goal.cutoff - self._root_bound
+        is_narrow = gap < NARROWED * self._root_gap and gap < 2.0 * self._cut_gain and self.tree.closed_share < 0.3
+        is_due = self.may_restart and is_narrow and self.run.clock.work > self._recut_at
+        return (is_due or self._wants_restart(TREE_RESTART)) and not self._is_far_along()
 
     def _is_far_along(self) -> bool:
         """Whether the tree is worth more than a smaller model would be."""

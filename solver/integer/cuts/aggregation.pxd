@@ -20,9 +20,11 @@ cdef class Aggregation(Separator):
     cdef int next_row
 
     cdef int search(self, long long until) except? -9 nogil
+    @cython.locals(slack=double, room=double, step=double)
     cdef bint _is_promising(self, int row) noexcept nogil
+    @cython.locals(longest=int, found=int)
     cdef int _follow_path(self, int row) except? -9 nogil
     cdef int _try(self, Knapsack knapsack, double factor) except? -9 nogil
-    @cython.locals(cost=double)
+    @cython.locals(cost=double, distance=double)
     cdef bint _extend(self, Knapsack knapsack, SparseMatrix matrix, int length) noexcept nogil
     cdef bint _is_on_path(self, int row, int length) noexcept nogil

@@ -40,15 +40,18 @@ class Aggregation(Separator):
                 break
             row = self.next_row
             self.next_row = row + 1 if row + 1 < self.relaxation.permanent else 0
-            if self.knapsack.distance[self.knapsack.columns + row] <= MOST_SLACK and self._is_promising(row):
+            if self._is_promising(row):
                 found += self._follow_path(row)
         return found
 
     def _is_promising(self, row: int) -> bool:
-        """Whether some column of the row is off its simple bounds."""
+        """Whether a column is off its bounds, and the row is tight or a step of that column would make it so."""
+        slack = self.knapsack.distance[self.knapsack.columns + row]
         for entry in range(self.relaxation.by_rows.start[row], self.relaxation.by_rows.start[row + 1]):
             v = self.relaxation.by_rows.index[entry]
-            if self.knapsack.lower[v] + FEASIBLE < self.knapsack.point[v] < self.knapsack.upper[v] - FEASIBLE:
+            room = min(self.knapsack.point[v] - self.knapsack.lower[v], self.knapsack.upper[v] - self.knapsack.point[v])
+            step = self.knapsack.step[v] * abs(self.relaxation.by_rows.value[entry])
+            if room > FEASIBLE and slack <= max(MOST_SLACK, step):
                 return True
         return False
 
@@ -56,11 +59,13 @@ class Aggregation(Separator):
         self.knapsack.combination.clear()
         self.knapsack.add_row(row, 1.0)
         self.path[0] = row
-        for length in range(1, LONGEST_PATH + 1):
-            found = self._try(self.knapsack, 1.0) + self._try(self.knapsack, -1.0)
-            if found or length == LONGEST_PATH or not self._extend(self.knapsack, self.relaxation.state.matrix, length):
-                return found
-        return 0
+        longest = LONGEST_PATH if self.knapsack.distance[self.knapsack.columns + row] <= MOST_SLACK else 1
+        found = 0
+        for length in range(1, longest + 1):
+            found += self._try(self.knapsack, 1.0) + self._try(self.knapsack, -1.0)
+            if found > 2 or length == longest or not self._extend(self.knapsack, self.relaxation.state.matrix, length):
+                break
+        return found
 
     def _try(self, knapsack: Knapsack, factor: float) -> int:
         if not knapsack.restate(factor):
@@ -85,7 +90,11 @@ class Aggregation(Separator):
         for k in range(knapsack.combination.count):
             v = knapsack.combination.index[k]
             value = knapsack.combination.value[v]
-            if v >= knapsack.columns or knapsack.step[v] > 0.0 or abs(value) < 1e-9 or knapsack.distance[v] <= farthest:
+            if v >= knapsack.columns or knapsack.step[v] > 0.0 or abs(value) < 1e-9:
+                continue
+            # With some chance in the choice, later rounds follow other paths.
+            distance = knapsack.distance[v] * (0.1 + self.clock.random())
+            if distance <= farthest:
                 continue
             least = 1e300
             self.clock.work += 4 * (matrix.start[v + 1] - matrix.start[v])
@@ -101,7 +110,7 @@ class Aggregation(Separator):
                     least = cost
                     best_row = row
                     multiplier = factor
-                    farthest = knapsack.distance[v]
+                    farthest = distance
         if best_row >= 0:
             self.path[length] = best_row
             knapsack.add_row(best_row, multiplier)

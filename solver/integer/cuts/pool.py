@@ -30,7 +30,7 @@ SMALLEST_SHARE = 1e-6
 # The limit gives way by this share of its terms, for the rounding errors of the cut's derivation.
 SAFETY = 1e-12
 LEAST_EFFICACY = 1e-4
-# As a share of the best in the round.
+# As a share of one of the best in the round: the very best may be an outlier.
 LEAST_SCORE = 0.03
 MOST_PARALLEL = 0.3
 MOST_PARALLEL_IF_GOOD = 0.7
@@ -184,9 +184,10 @@ class Pool:
         self.domain.clock.work += 4 * self.start[self.count]
         sort_by(self.order, count, self.score)
         self.chosen = 0
+        least = LEAST_SCORE * self.score[self.order[min(count >> 2, 10)]] if count else 0.0
         while self.chosen < min(count, most) and entries > 0:
             cut = self.order[self.chosen]
-            if self.score[cut] > LEAST_SCORE * self.score[self.order[0]]:
+            if self.score[cut] > least:
                 break
             self.chosen += 1
             self.age[cut] = OLDEST + 1
