@@ -59,6 +59,7 @@ class Implications:
         self.variable_bounds = VariableBounds(self.domain)
         self.probing = Probing(self.domain, self.cliques, self.variable_bounds)
         self._model, self._run = model, run
+        self._probed = np.zeros(model.linear.columns, bool)
 
     def explore(self, effort: float) -> bool:
         """False if the model is infeasible."""
@@ -72,6 +73,14 @@ class Implications:
         order = np.argsort(-np.diff(matrix.arrays[0]), kind="stable").astype(np.int32)
         size = effort * (matrix.nonzeros + 10_000)
         return self.probing.run(order, int(PATIENCE * size), int(min(BUDGET * size, effort * MOST_PROBING)))
+
+    def probe(self, columns: Indices) -> None:
+        """Of a large model only a part is explored, so the columns that turn out to be fractional get a turn too."""
+        fresh = columns[~self._probed[columns]]
+        if len(fresh) and self._run.settings.uses("probing"):
+            self._probed[fresh] = True
+            work = PATIENCE * (self._model.linear.matrix.nonzeros + 10_000) // 2
+            self.probing.run(fresh, work, work)
 
 
 def reduce(model: IntegerModel, run: Run) -> Reduced | None:

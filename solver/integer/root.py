@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from halfspace.solver.integer.constants import HUGE, REFUTED, SOLVED, UNFINISHED
+from halfspace.solver.integer.constants import HUGE, REFUTED, SOLVED, UNFINISHED, WHOLE
 from halfspace.solver.integer.cuts.separation import Separation
 from halfspace.solver.integer.heuristics.schedule import PIVOTS, Heuristics
 from halfspace.solver.integer.model import IntegerModel
+from halfspace.solver.integer.reduction import Implications
 from halfspace.solver.integer.run import Run
 from halfspace.solver.integer.tree.tree import Tree
 from halfspace.solver.linear import solve_linear
@@ -33,6 +34,7 @@ class Root:
     def __init__(
         self,
         tree: Tree,
+        implications: Implications,
         separation: Separation,
         heuristics: Heuristics,
         run: Run,
@@ -41,6 +43,7 @@ class Root:
     ) -> None:
         self.tree, self.separation, self.heuristics, self.run = tree, separation, heuristics, run
         self.node, self.relaxation = tree.node, tree.relaxation
+        self.implications = implications
         self.wants_restart, self.report = wants_restart, report
         self.outcome = SOLVED
         self.uncut, self.scale = math.inf, 0.0
@@ -125,6 +128,10 @@ class Root:
         fewest, stalls, began = self.node.count, 0.0, clock.work
         most = min(100 + relaxation.permanent // 2, 2000)
         for _ in range(ROUNDS_IN_HEURISTIC if self.run.level else MOST_ROUNDS):
+            if not self.run.level:
+                integers = np.asarray(relaxation.integers)
+                point = np.asarray(relaxation.state.value)[integers]
+                self.implications.probe(integers[abs(point - np.round(point)) > WHOLE])
             added = self.separation.round(most, OLDEST_CUT, EFFORT_IN_HEURISTIC if self.run.level else 1.0)
             if not self._is_open():
                 break

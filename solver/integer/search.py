@@ -156,7 +156,7 @@ class Search:
         if not self._explore():
             return self._finished()
         assert self.separation is not None
-        root = Root(self.tree, self.separation, self.heuristics, run, self._wants_restart, self._report)
+        root = Root(self.tree, self.implications, self.separation, self.heuristics, run, self._wants_restart, self._report)
         outcome = root.solve(self.model, self.is_first)
         if outcome == REFUTED:
             return self._finished()
@@ -230,7 +230,7 @@ class Search:
     def _explore(self) -> bool:
         """False if nothing is left to search."""
         found = self.implications
-        feasible = found.explore(0.1 if self.run.level else 0.3) and self.node.settle_root()
+        feasible = found.explore(0.1 if self.run.level else 0.2) and self.node.settle_root()
         self.separation = Separation(self.relaxation, found.cliques, found.variable_bounds, self.run.settings)
         return feasible
 

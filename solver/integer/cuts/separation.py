@@ -56,7 +56,7 @@ class Separation:
             self.turns.append(Turn(Aggregation(knapsack, *rules), binary_only=True))
         if settings.uses("implied_bound"):
             self.turns.append(Turn(ImpliedBound(knapsack)))
-        if settings.uses("clique") and cliques.count:
+        if settings.uses("clique") and (spans == 1.0).any():
             self.turns.append(Turn(Clique(knapsack, cliques)))
         if any(rules):
             self.turns.append(Turn(Aggregation(knapsack, *rules)))
