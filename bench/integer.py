@@ -2,6 +2,7 @@
 
     python -m bench.integer integer --save run.json --each
     python -m bench.integer integer --solvers halfspace --load run.json --permutations 3
+    python -m bench.integer --endless 600
 
 Each solve has a process of its own, one thread and a relative gap of 1e-4. Reading is excluded, and the figure is the
 geometric mean shifted by 1 s. A wrong answer or a time-out counts as the limit. SCIP is stopped once it has taken as
@@ -33,6 +34,8 @@ from bench.integer_report import LONG, Record, Results, by_problem, report
 from bench.runner import MEGABYTE, ONE_THREAD
 from bench.suites import expected_of, folder_of, models_in, name_of
 from halfspace import solver
+from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.pipeline.steps import solve_with_monitor
 
 CLOCKS = {"wall": (time.perf_counter, signal.ITIMER_REAL), "cpu": (time.process_time, signal.ITIMER_PROF)}
 NEAR = 0.01
@@ -41,7 +44,7 @@ NEAR = 0.01
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("folder", nargs="?", help="a folder of models, or a suite in HALFSPACE_CORPUS")
-    parser.add_argument("--solvers", default="halfspace,highs,scip", help=f"some of {','.join(CONTENDERS)}")
+    parser.add_argument("--solvers", default=",".join(CONTENDERS), help=f"some of {','.join(CONTENDERS)}")
     parser.add_argument("--match", default="*", help="patterns of names, separated by commas")
     parser.add_argument("--time-limit", type=float, default=60.0)
     parser.add_argument("--permutations", type=int, default=1, help="orders of rows and columns; the first is stated")
@@ -50,8 +53,10 @@ def parse() -> argparse.Namespace:
     parser.add_argument("--load", type=Path, help="saved results, to report or to add to")
     parser.add_argument("--save", type=Path)
     parser.add_argument("--each", action="store_true", help="a line for each problem")
+    parser.add_argument("--endless", type=float, metavar="SECONDS", help="search a hopeless problem, and watch memory")
+    parser.add_argument("--megabytes", type=float, default=100.0, help="the memory that the endless search may add")
     arguments = parser.parse_args()
-    if not arguments.folder and not arguments.load:
+    if not (arguments.folder or arguments.load or arguments.endless):
         parser.error("name a folder of models, or results to load")
     if unknown := set(arguments.solvers.split(",")) - set(CONTENDERS):
         parser.error(f"unknown solvers: {', '.join(sorted(unknown))}")
@@ -143,8 +148,33 @@ def measure(results: Results, arguments: argparse.Namespace, folder: Path) -> No
                 arguments.save.write_text(json.dumps(results))
 
 
+def endless(seconds: float, megabytes: float) -> str:
+    """A market split problem (Cornuejols and Dawande 1999): its nodes are cheap, and none is ever pruned."""
+    rows, items = 8, 70
+    weight = np.random.default_rng(0).integers(0, 100, (rows, items))
+    level, integer = weight.sum(axis=1) // 2, np.arange(items + 2 * rows) < items
+    problem = solver.Problem(
+        1.0 - integer,
+        np.hstack((weight, np.eye(rows), -np.eye(rows))),
+        constraint_lower=level,
+        constraint_upper=level,
+        variable_upper=np.where(integer, 1.0, np.inf),
+        variable_integer=integer,
+    )
+    import_solver()
+    idle = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / MEGABYTE
+    monitor = Monitor(time_limit=seconds)
+    monitor.memory_limit = int((idle + megabytes) * 2**20)
+    solution = solve_with_monitor(problem, solver.Options(), None, monitor)
+    added = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / MEGABYTE - idle
+    return f"{solution.status} after {solution.nodes:,} nodes, having added {added:.0f} MB of {megabytes:g} allowed"
+
+
 def main() -> None:
     arguments = parse()
+    if arguments.endless:
+        print(endless(arguments.endless, arguments.megabytes))
+        return
     results: dict[str, Any] = json.loads(arguments.load.read_text()) if arguments.load else {}
     if arguments.logs:
         arguments.logs.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,5 @@
 """Parts of a model that share no row are solved apart: searched together, their trees would multiply."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -12,15 +11,15 @@ from halfspace.solver.core.model import Model
 from halfspace.solver.integer.incumbent import Incumbent
 from halfspace.solver.integer.model import IntegerModel, from_scipy, to_scipy
 from halfspace.solver.integer.reduction import Reduced
-from halfspace.solver.integer.run import Run
+from halfspace.solver.integer.run import Finishes, Run
 
 # Parts are taken together until they have so many integer columns, for each search costs some milliseconds to set up.
 BATCH = 12
 # For all parts together. The first that is not solved stays in the model, with all larger ones.
-MOST_WORK = 2_000_000_000
+MOST_WORK = 1_000_000_000
 
 
-def without_small_parts(reduced: Reduced, run: Run, finishes: Callable[[IntegerModel, Run], bool]) -> Reduced | None:
+def without_small_parts(reduced: Reduced, run: Run, finishes: Finishes) -> Reduced | None:
     """Solve all parts but the largest, with no gap, and return what is left. None if one has no point."""
     model, linear = reduced.model, reduced.model.linear
     batch = _batches(model)

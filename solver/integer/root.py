@@ -154,7 +154,9 @@ class Root:
 
     def _cut_again(self) -> None:
         """Rounds that did little for the gap as it was may do much for the one that the heuristics have left."""
-        if self.node.goal.cutoff - self.relaxation.objective < NARROWED * self.scale and not self.wants_restart(RESTART):
+        if self.node.goal.cutoff - self.relaxation.objective < NARROWED * self.scale and not self.wants_restart(
+            RESTART
+        ):
             self.separation.wake()
             self._cut()
 

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,14 +10,15 @@ from pathlib import Path
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.integer.clock import Clock
 from halfspace.solver.integer.incumbent import Incumbent
+from halfspace.solver.integer.model import IntegerModel
 from halfspace.solver.integer.reporter import Reporter
 from halfspace.solver.integer.settings import Settings
 from halfspace.solver.options import Options
 from halfspace.solver.solution import PresolveSummary, Timings
 
 NO_LIMIT = 2**62
-# Beyond this share of the memory limit, the tree must stop growing.
-MEMORY_SHARE = 0.7
+# Beyond this share of the memory limit, the tree must stop growing. Its arrays grow by half at a time.
+MEMORY_SHARE = 0.6
 # In the scaled objective, a point must be better by this much, and by this share, to be told from the incumbent.
 LEAST_GAIN = 1e-7
 LEAST_SHARE = 1e-10
@@ -103,6 +105,10 @@ class Run:
     def is_short_of_memory(self) -> bool:
         limit = self.reporter.trunk.memory_limit
         return limit is not None and _resident_bytes() > MEMORY_SHARE * limit
+
+
+# Searches a smaller model from presolve on, and says whether that came to its end.
+Finishes = Callable[[IntegerModel, Run], bool]
 
 
 def _resident_bytes() -> int:

@@ -1,63 +1,51 @@
-"""The search of one model: presolve, the root, the tree, and a new start whenever many columns have been fixed."""
+"""The search of one presolved model: the root, and then the tree until it is done or asks for a restart."""
 
 import math
 from collections.abc import Callable
-from contextlib import closing
 from dataclasses import dataclass, replace
-from time import perf_counter
 from typing import Literal
 
 import numpy as np
 
 from halfspace.solver.arrays import Floats
 from halfspace.solver.integer.arithmetic import common_divisor
-from halfspace.solver.integer.components import without_small_parts
 from halfspace.solver.integer.constants import ENDLESS, REFUTED, SOLVED
+from halfspace.solver.integer.cuts.in_tree import TreeCutting
 from halfspace.solver.integer.cuts.separation import Separation, with_binding_cuts
 from halfspace.solver.integer.goal import Goal
 from halfspace.solver.integer.heuristics.rounding import Rounding
-from halfspace.solver.integer.heuristics.schedule import PIVOTS, Accounts, Heuristics
+from halfspace.solver.integer.heuristics.schedule import Accounts, Heuristics
 from halfspace.solver.integer.lp.relaxation import Relaxation
 from halfspace.solver.integer.model import IntegerModel
 from halfspace.solver.integer.node import Node
-from halfspace.solver.integer.reduction import Implications, Reduced, reduce, scaled
+from halfspace.solver.integer.reduction import Implications, Reduced
 from halfspace.solver.integer.root import NARROWED, RESTART, Root
-from halfspace.solver.integer.run import Run
+from halfspace.solver.integer.run import Finishes, Run
 from halfspace.solver.integer.symmetry.detection import find_orbits, no_orbits
 from halfspace.solver.integer.symmetry.orbits import Orbits
 from halfspace.solver.integer.threads import grow_together
 from halfspace.solver.integer.tree.team import Team
 from halfspace.solver.integer.tree.tree import Tree
 from halfspace.solver.simplex.basis import basis_codes
-from halfspace.solver.solution import PresolveSummary
 
 Ending = Literal["finished", "stopped", "endless", "restart"]
 
-MOST_RESTARTS = 8
 # The share of the integer columns that must be fixed for a new start once the tree has begun.
 TREE_RESTART = 0.25
 # A tree is not given up for a restart once this share of it is done, or it has so many nodes.
 FAR_ALONG = 0.9
 MOST_NODES_LOST = 20_000
+# For the sake of more cuts alone, it is given up only before this share is done.
+EARLY = 0.3
 SLICE = 10_000_000
 SLICE_NODES = 2000
 # A tree that takes less work than this is not worth another thread.
 ALONE = 30_000_000
 # A heuristic's search gets this share of the usual allowance for strong branching.
 TRIALS_IN_HEURISTIC = 0.1
-# Cuts in the tree get a share of the work within these limits, by the share of the root's gap that a round has closed.
-SEPARATION_SHARE = (0.01, 0.3)
-SHARE_PER_CLOSED = 1.0
-# A cut leaves the LP after so many solves in which it was slack.
-OLDEST_CUT = 10
-
-
-@dataclass(frozen=True, slots=True)
-class Outcome:
-    """No point is better than both the incumbent and `bound`."""
-
-    ending: Ending
-    bound: float
+# Against presolve's, the effort of probing for the implications that cuts are made of.
+PROBING = 0.2
+PROBING_IN_HEURISTIC = 0.1
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,54 +57,12 @@ class Experience:
     accounts: Accounts
 
 
-def search(model: IntegerModel, run: Run) -> Outcome:
-    bound, dismissed = -math.inf, math.inf
-    experience: Experience | None = None
-    for turn in range(MOST_RESTARTS + 1):
-        reduced = _presolve(model, run, first=turn == 0)
-        if reduced is None:
-            return Outcome("finished", dismissed)
-        if run.clock.halted():
-            break
-        with closing(Search(reduced, run, experience, may_restart=turn < MOST_RESTARTS)) as present:
-            ending = present.solve()
-            dismissed = min(dismissed, present.rounded_up(present.goal.dismissed))
-            if ending == "finished":
-                return Outcome(ending, dismissed)
-            bound = max(bound, present.bound())
-            if ending != "restart":
-                return Outcome(ending, min(bound, dismissed))
-            model, experience = present.restarted(), present.experience()
-    return Outcome("stopped", min(bound, dismissed))
-
-
-def _presolve(model: IntegerModel, run: Run, first: bool) -> Reduced | None:
-    began = perf_counter()
-    given = model.linear
-    reduced: Reduced | None = Reduced(model, np.arange(given.columns, dtype=np.int32))
-    if run.options.presolve:
-        reduced = reduce(model, run)
-        if reduced is not None and not run.level and run.settings.uses("components") and not run.clock.halted():
-            reduced = without_small_parts(reduced, run, lambda part, inner: search(part, inner).ending == "finished")
-    run.timings.presolve += perf_counter() - began
-    if reduced is None:
-        return None
-    linear = reduced.model.linear
-    if first:
-        nonzeros = max(given.matrix.nonzeros - linear.matrix.nonzeros, 0)
-        run.summary = PresolveSummary(given.columns - linear.columns, max(given.rows - linear.rows, 0), nonzeros)
-    integers = np.count_nonzero(reduced.model.integer)
-    run.log(
-        f"{'Presolve' if first else 'A restart'} leaves {linear.rows} constraints, {linear.columns} variables "
-        f"({integers} integer), {linear.matrix.nonzeros} nonzeros"
-    )
-    return Reduced(scaled(reduced.model, 0.0)[0], reduced.origin)
-
-
 class Search:
-    def __init__(self, reduced: Reduced, run: Run, earlier: Experience | None, may_restart: bool) -> None:
+    def __init__(
+        self, reduced: Reduced, run: Run, earlier: Experience | None, may_restart: bool, finishes: Finishes
+    ) -> None:
         model = self.model = reduced.model
-        self.run = run
+        self.run, self.finishes = run, finishes
         self.may_restart = may_restart and run.options.presolve and run.settings.uses("restarts")
         self.is_first = earlier is None
         costs = model.linear.cost[model.linear.cost != 0.0]
@@ -134,8 +80,7 @@ class Search:
         self._team: Team | None = None
         self._root_bound = -math.inf
         self._root_gap = self._cut_gain = 0.0
-        self._cuts_at = self._recut_at = self._counted = 0
-        self._closed = 0.03
+        self._recut_at = self._counted = 0
         if earlier is not None:
             self._inherit(earlier, reduced)
         self.aim()
@@ -156,7 +101,9 @@ class Search:
         if not self._explore():
             return self._finished()
         assert self.separation is not None
-        root = Root(self.tree, self.implications, self.separation, self.heuristics, run, self._wants_restart, self._report)
+        root = Root(
+            self.tree, self.implications, self.separation, self.heuristics, run, self._wants_restart, self._report
+        )
         outcome = root.solve(self.model, self.is_first)
         if outcome == REFUTED:
             return self._finished()
@@ -179,7 +126,9 @@ class Search:
         run, tree = self.run, self.tree
         if run.level:
             tree.branching.free_work *= TRIALS_IN_HEURISTIC
+        assert self.separation is not None
         self._root_bound = tree.bound
+        self.cutting = TreeCutting(self.separation, self.node, tree.bound)
         recruit = self._recruiter() if run.threads() > 1 else None
         alone_until = run.clock.work + ALONE
         while not self.grow(recruit is not None):
@@ -216,13 +165,14 @@ class Search:
         root_bound = self._root_bound
 
         def recruit(run: Run) -> Search:
-            other = Search(Reduced(model, np.empty(0, np.int32)), run, None, may_restart=False)
+            other = Search(Reduced(model, np.empty(0, np.int32)), run, None, False, self.finishes)
             other.tree.orbits = Orbits(other.domain, *map(np.asarray, (orbits.start, orbits.source, orbits.target)))
             other.tree.branching.pseudocosts.share(pseudocosts)
             other.tree.leave_root()
-            other._root_bound = root_bound
             other.relaxation.start_from(*basis)
             other._explore()
+            assert other.separation is not None
+            other.cutting = TreeCutting(other.separation, other.node, root_bound)
             return other
 
         return recruit
@@ -230,14 +180,14 @@ class Search:
     def _explore(self) -> bool:
         """False if nothing is left to search."""
         found = self.implications
-        feasible = found.explore(0.1 if self.run.level else 0.2) and self.node.settle_root()
+        feasible = found.explore(PROBING_IN_HEURISTIC if self.run.level else PROBING) and self.node.settle_root()
         self.separation = Separation(self.relaxation, found.cliques, found.variable_bounds, self.run.settings)
         return feasible
 
     def _has_shrunk(self) -> bool:
         """Whether many columns are fixed, or the gap has narrowed so far that more cuts would close much of it."""
         gap = self.goal.cutoff - self._root_bound
-        is_narrow = gap < NARROWED * self._root_gap and gap < 2.0 * self._cut_gain and self.tree.closed_share < 0.3
+        is_narrow = gap < NARROWED * self._root_gap and gap < 2.0 * self._cut_gain and self.tree.closed_share < EARLY
         is_due = self.may_restart and is_narrow and self.run.clock.work > self._recut_at
         return (is_due or self._wants_restart(TREE_RESTART)) and not self._is_far_along()
 
@@ -318,7 +268,7 @@ class Search:
         inner = Run(
             run.incumbent, run.reporter, run.options, replace(run.settings, guard=None), run.level + 1, work, nodes
         )
-        finished = search(model, inner).ending == "finished"
+        finished = self.finishes(model, inner)
         inner.poll()
         run.clock.work += inner.clock.work
         self.aim()
@@ -326,20 +276,11 @@ class Search:
 
     def _visit(self) -> bool:
         """At a solved node of the tree, it is the turn of the heuristics or of the cuts."""
-        clock, separation = self.run.clock, self.separation
-        assert separation is not None
-        changed = True
+        clock, changed = self.run.clock, True
         self.run.note_nodes(self.tree.nodes - self._counted)
         if clock.work >= self.heuristics.due_at():
             self.heuristics.in_tree()
         else:
-            before, objective = clock.work, self.relaxation.objective
-            gap = max((self.goal.cutoff if self.goal.cutoff < math.inf else objective) - self._root_bound, 1e-6)
-            changed = separation.round(20, OLDEST_CUT, 0.2) > 0 or separation.drop_idle(OLDEST_CUT)
-            if changed:
-                self.node.evaluate(PIVOTS)
-            self._closed += 0.2 * (min(max(self.relaxation.objective - objective, 0.0) / gap, 1.0) - self._closed)
-            share = min(max(SHARE_PER_CLOSED * self._closed, SEPARATION_SHARE[0]), SEPARATION_SHARE[1])
-            self._cuts_at = clock.work + int((clock.work - before + 100_000) / share)
-        self.tree.visit_at = max(min(self.heuristics.due_at(), self._cuts_at), clock.work + 200_000)
+            changed = self.cutting.round()
+        self.tree.visit_at = max(min(self.heuristics.due_at(), self.cutting.due_at), clock.work + 200_000)
         return changed

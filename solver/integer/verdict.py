@@ -16,8 +16,8 @@ from halfspace.solver.integer.message import describe_search
 from halfspace.solver.integer.model import IntegerModel, restated
 from halfspace.solver.integer.reduction import scaled
 from halfspace.solver.integer.reporter import PHASE, Reporter
+from halfspace.solver.integer.restarts import Outcome, search
 from halfspace.solver.integer.run import NO_LIMIT, Run
-from halfspace.solver.integer.search import Outcome, search
 from halfspace.solver.integer.settings import Settings
 from halfspace.solver.linear import solve_linear
 from halfspace.solver.options import Options

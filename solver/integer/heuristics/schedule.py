@@ -21,6 +21,8 @@ NEIGHBOURHOODS = {"rens": rens, "rins": rins}
 # In the order of `diving.py`; the last needs an incumbent.
 DIVING_RULES = 6
 DIVING_SHARE = 0.05
+# While there is no point at all, dives get this multiple of their share.
+WITHOUT_POINT = 6
 SEARCH_SHARE = 0.12
 SUB_NODES = 300
 SUB_WORK = 30_000_000
@@ -130,6 +132,8 @@ class Heuristics:
 
     def due_at(self) -> int:
         dives = self.accounts.dives.due_at() if self.run.settings.uses("diving") else NO_LIMIT
+        if self.run.incumbent.values is None:
+            dives //= WITHOUT_POINT
         return self.accounts.began + min(dives, self.accounts.searches.due_at() if self.names else NO_LIMIT)
 
     def in_tree(self) -> None:

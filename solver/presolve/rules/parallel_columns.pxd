@@ -16,3 +16,4 @@ cdef class ParallelColumns(ParallelLines):
     cdef void _merge(self, Workspace work, int kept, int column, double ratio)
     cdef double _rest(self, Workspace work, int column) noexcept
     cdef void undo(self, Recovery recovery, int line)
+    cdef bint _is_unhindered(self, Workspace work, int column, bint upward) noexcept

@@ -35,12 +35,21 @@ class ParallelColumns(ParallelLines):
         """Fix `column` if `kept` can always move in its stead, and more cheaply."""
         if work.integer[kept] and not (work.integer[column] and abs(ratio) > 0.5 and work.is_whole(ratio)):
             return False
-        if work.upper[kept] < inf if (ratio > 0.0) == (excess > 0.0) else work.lower[kept] > -inf:
+        if not self._is_unhindered(work, kept, (ratio > 0.0) == (excess > 0.0)):
             return False
         if work.lower[column] == -inf if excess > 0.0 else work.upper[column] == inf:
             return False
         self.fixed.fix(work, column, LOWER if excess > 0.0 else UPPER)
         return True
+
+    def _is_unhindered(self, work: Workspace, column: int, upward: bool) -> bool:
+        """An integer column has no duals to carry back, so a bound that a row implies is as good as none."""
+        if not work.integer[column]:
+            return bool(work.upper[column] == inf if upward else work.lower[column] == -inf)
+        work.spent += work.lines.size(column)
+        if upward:
+            return work.activities.ceiling_is_implied(column, work.upper[column])
+        return work.activities.floor_is_implied(column, work.lower[column])
 
     def _merge(self, work: Workspace, kept: int, column: int, ratio: float) -> None:
         if abs(ratio) > LARGEST_RATIO or abs(ratio) * LARGEST_RATIO < 1.0:

@@ -41,6 +41,8 @@ def small_problem(seed):
         level = 1 + np.minimum(matrix, 0).sum(axis=1)
         sides = rng.choice(3, rows, p=[0.75, 0.2, 0.05])
         below, above, cost = np.where(sides == 0, -np.inf, level), np.where(sides == 1, np.inf, level), -abs(cost) - 4
+    if kind != "symmetric" and rng.random() < 0.2:
+        matrix[:, 1] = matrix[:, 0] * rng.choice([1, 1, -1, 2])
     if kind == "big_m":
         links = np.zeros((reals, columns))
         links[range(reals), wholes + np.arange(reals)] = 1

@@ -124,7 +124,7 @@ def test_a_fault_on_another_thread_reaches_the_caller(threads_at_once, monkeypat
 
 
 def test_independent_parts_are_solved_apart():
-    parts = [member("knapsacks", seed) for seed in range(8)]
+    parts = [member("knapsacks", seed) for seed in range(5)]
     fields = {
         name: np.concatenate([getattr(part, name) for part in parts]) for name in ("constraint_upper", "variable_upper")
     }
