@@ -32,7 +32,7 @@ USUAL_ITERATIONS = 25.0
 CROSSOVER_SHARE = 0.15
 LATEST_WEIGHT = 0.3
 # Until the factor is known, the work that it and the ordering are expected to add: in any case, and for each row.
-LEAST_FACTOR_WORK, FACTOR_WORK_PER_ROW = 1e6, 3000.0
+LEAST_FACTOR_WORK, FACTOR_WORK_PER_ROW = 3e6, 3000.0
 
 
 class InteriorRun:
