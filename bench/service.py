@@ -204,6 +204,8 @@ def stored(folder: Path) -> Iterator[Row]:
                     store.admission.submit(Order(new_job_id(), Tenant(ANONYMOUS), problem), request)
                 raw.config_set("appendfsync", "always")
                 eventually(lambda: not raw.info()["aof_rewrite_in_progress"])
+        # The server has dropped the idle connection by now. The next request opens another.
+        client.close()
         for name, before, after in zip(paths, few, measure(), strict=True):
             yield f"{name}, ms: 100 stored jobs, 100,000", before, after, "about 1"
 

@@ -125,6 +125,11 @@ class InteriorRun:
         else:
             yield from simplex_answers(Simplex(self.model, self.options, self.monitor), "dual", self.monitor)
 
+    def abandon(self) -> None:
+        # The paused generator and this run refer to each other.
+        self._strides.close()
+        self._method = None
+
     def _is_useful(self, point: Result) -> bool:
         return self._method is not None and self._method.error < USEFUL_START and point.duals is not None
 

@@ -34,6 +34,9 @@ class Run(Protocol):
 
     def answers(self) -> Answers: ...
 
+    def abandon(self) -> None:
+        """Let go of paused work, whose memory would otherwise wait for the garbage collector."""
+
 
 def first_to_finish(runs: list[Run], monitor: Monitor, gives_up: Callable[[float], bool] | None = None) -> Run | None:
     """Return the first to reach a verdict or a limit, or else the last to fail. The list is emptied, to free the rest.
@@ -62,5 +65,8 @@ def first_to_finish(runs: list[Run], monitor: Monitor, gives_up: Callable[[float
                 break
             monitor.log(f"{run.name} reached no verdict")
         runs.remove(run)
+    for run in runs:
+        if run is not chosen:
+            run.abandon()
     runs.clear()
     return chosen

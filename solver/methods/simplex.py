@@ -88,6 +88,10 @@ class SimplexRun:
         del self.simplex
         yield Answer(name, self._result)
 
+    def abandon(self) -> None:
+        for name in ("simplex", "_strides"):
+            vars(self).pop(name, None)
+
     @cached_property
     def _strides(self) -> Strides[Result]:
         self._work_before, self._pivots_before = self.simplex.work, self.simplex.state.pivots

@@ -1,10 +1,14 @@
+import gc
 import threading
+import weakref
 
 import pytest
 
 from halfspace.solver import Options, Start, TooLargeError, solve
+from halfspace.solver.core.model import Model
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior import formulation
+from halfspace.solver.methods.interior import InteriorRun
 from halfspace.solver.methods.portfolio import first_to_finish
 from tests.oracle import judge
 from tests.problems import feasible_problem
@@ -74,6 +78,9 @@ class Scripted:
         self.work += work
         return self.work >= self.needs
 
+    def abandon(self):
+        pass
+
 
 def test_a_hopeful_method_costs_only_until_its_forecast_passes_anothers():
     hopeful, steady = Scripted("hopeful", 1e12, lambda work: 10 * work), Scripted("steady", 1e9, lambda _: 1e9)
@@ -85,3 +92,15 @@ def test_a_method_that_fails_leaves_the_others_to_go_on():
     slow, broken = Scripted("slow", 1e9, lambda work: 10 * work), Scripted("broken", 1e7, lambda _: 1e7, failed=True)
     assert first_to_finish([slow, broken], Monitor()) is slow
     assert broken.work >= 1e7
+
+
+def test_a_method_that_loses_is_freed_without_the_garbage_collector():
+    runs = [InteriorRun(Model.of(HARD_FOR_SIMPLEX), Options(), Monitor()), Scripted("quick", 1.0, lambda _: 0.0)]
+    assert not runs[0].advance(1.0)
+    loser = weakref.ref(runs[0])
+    gc.disable()
+    try:
+        assert first_to_finish(runs, Monitor()).name == "quick"
+        assert loser() is None
+    finally:
+        gc.enable()
