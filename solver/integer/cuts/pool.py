@@ -12,6 +12,7 @@ import numpy as np
 
 from halfspace.solver.integer.constants import FEASIBLE, HUGE, Count
 from halfspace.solver.integer.lp.relaxation import Relaxation
+from halfspace.solver.integer.reserve import reserve
 from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.linalg.vector import SparseVector
 
@@ -49,19 +50,19 @@ class Pool:
         self.entries: int = min(LEAST_ENTRIES + ENTRIES_PER_NONZERO * relaxation.by_rows.nonzeros, MOST_ENTRIES)
         self.entries += relaxation.columns
         self.longest: int = relaxation.columns
-        self.start = np.zeros(MOST_CUTS + 1, np.int32)
-        self.index = np.empty(self.entries, np.int32)
-        self.value = np.empty(self.entries)
-        self.limit = np.empty(MOST_CUTS)
-        self.norm = np.empty(MOST_CUTS)
-        self.score = np.empty(MOST_CUTS)
-        self.age = np.empty(MOST_CUTS, np.int32)
-        self.order = np.empty(MOST_CUTS, np.int32)
-        self.table = np.zeros(TABLE, np.int32)
+        self.start = reserve(MOST_CUTS + 1, np.int32)
+        self.index = reserve(self.entries, np.int32)
+        self.value = reserve(self.entries, np.float64)
+        self.limit = reserve(MOST_CUTS, np.float64)
+        self.norm = reserve(MOST_CUTS, np.float64)
+        self.score = reserve(MOST_CUTS, np.float64)
+        self.age = reserve(MOST_CUTS, np.int32)
+        self.order = reserve(MOST_CUTS, np.int32)
+        self.table = reserve(TABLE, np.int32)
         self.dense = np.zeros(relaxation.columns)
         self.chosen = 0
-        self.source = np.empty(MOST_CUTS, np.int32)
-        self.key = np.empty(MOST_CUTS, np.int32)
+        self.source = reserve(MOST_CUTS, np.int32)
+        self.key = reserve(MOST_CUTS, np.int32)
         self.author = 0
         self.movable = 0
 

@@ -11,6 +11,7 @@ from halfspace.solver.integer.constants import FEASIBLE, Count, Word
 from halfspace.solver.integer.cuts.knapsack import Knapsack
 from halfspace.solver.integer.cuts.mir import MixedIntegerRounding
 from halfspace.solver.integer.cuts.separator import Separator
+from halfspace.solver.integer.reserve import reserve
 from halfspace.solver.linalg.matrix import SparseMatrix
 
 if not cython.compiled:
@@ -30,7 +31,7 @@ class ZeroHalf(Separator):
     def __init__(self, knapsack: Knapsack) -> None:
         Separator.__init__(self, knapsack)
         self.rounding = MixedIntegerRounding(knapsack)
-        self.bits = np.empty(2 * WORDS * MOST_LINES, np.uint64)
+        self.bits = reserve(2 * WORDS * MOST_LINES, np.uint64)
         self.odd = np.empty(MOST_LINES, np.int32)
         self.row_of = np.empty(MOST_LINES, np.int32)
         self.used = np.empty(MOST_LINES, np.int8)

@@ -7,6 +7,7 @@ import numpy as np
 
 from halfspace.solver.integer.constants import Count, Word
 from halfspace.solver.integer.lp.relaxation import Relaxation
+from halfspace.solver.integer.reserve import reserve
 from halfspace.solver.simplex.state import State
 
 MOST_WORDS = 500_000
@@ -21,7 +22,7 @@ class Bases:
         self.fixed: int = relaxation.columns + relaxation.permanent
         self.width: int = (self.fixed + CUT_PLACES) // 32 + 1
         self.capacity: int = max(min(MOST_WORDS // self.width, MOST_BASES), 8)
-        self.words = np.empty(self.capacity * self.width, np.uint64)
+        self.words = reserve(self.capacity * self.width, np.uint64)
         self.labels = np.empty(self.capacity, np.int32)
         self.weight = np.ones(self.fixed + CUT_PLACES)
         self.saved: Count = 0

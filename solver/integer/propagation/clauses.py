@@ -6,6 +6,8 @@ them comes to hold. Watch 2c + k is place k of clause c, and the watches of a si
 
 import numpy as np
 
+from halfspace.solver.integer.reserve import reserve
+
 
 class Clauses:
     def __init__(self, sides: int, capacity: int, entries: int) -> None:
@@ -13,8 +15,8 @@ class Clauses:
         self.capacity = capacity
         self.entries = entries
         self.start = np.zeros(capacity + 2, np.int32)
-        self.side = np.empty(entries, np.int32)
-        self.value = np.empty(entries)
+        self.side = reserve(entries, np.int32)
+        self.value = reserve(entries, np.float64)
         self.used_at = np.empty(capacity, np.int32)
         self.first_watch = np.full(sides, -1, np.int32)
         self.next_watch = np.empty(2 * capacity, np.int32)

@@ -6,6 +6,7 @@ import numpy as np
 from halfspace.solver.arrays import Floats, Indices
 from halfspace.solver.integer.propagation.domain import Domain
 from halfspace.solver.integer.propagation.rows import Rows
+from halfspace.solver.integer.reserve import reserve
 from halfspace.solver.linalg.lines import Lines
 
 if not cython.compiled:
@@ -23,8 +24,8 @@ class Cliques:
         self.domain = domain
         self.count = 0
         self.entries: int = domain.rows.start[domain.rows.count] + SPARE_ENTRIES
-        self.start = np.zeros(self.entries // 2 + 2, np.int32)
-        self.literal = np.empty(self.entries, np.int32)
+        self.start = reserve(self.entries // 2 + 2, np.int32)
+        self.literal = reserve(self.entries, np.int32)
         self.of_literal = Lines(2 * domain.columns, 1024)
         self.members = np.empty(2 * domain.columns + 2, np.int32)
         self.candidates = np.empty(2 * domain.columns + 2, np.int32)

@@ -44,7 +44,7 @@ class Domain:
         self.witness = Witness(self.columns)
         sides = 2 * self.columns
         capacity = 1 + 2 * linear.rows + LEARNED_ROWS
-        self.rows = Rows(sides, capacity, 2 * linear.matrix.nonzeros + 2 * sides + LEARNED_ENTRIES)
+        self.rows = Rows(sides, capacity, 2 * linear.matrix.nonzeros + 2 * sides, LEARNED_ENTRIES)
         self.clauses = Clauses(sides, LEARNED_CLAUSES, LEARNED_ENTRIES)
         self.trail = Trail(sides)
         self.queue = np.empty(capacity + 1, np.int32)

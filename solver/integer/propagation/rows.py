@@ -15,6 +15,7 @@ import numpy as np
 
 from halfspace.solver.arrays import Codes, Floats
 from halfspace.solver.integer.constants import FEASIBLE, ROUNDING
+from halfspace.solver.integer.reserve import reserve
 from halfspace.solver.linalg.lines import Lines
 
 # A continuous side's range must shrink by this share to be worth a step of propagation.
@@ -22,14 +23,14 @@ SHRINKING = 0.2
 
 
 class Rows:
-    def __init__(self, sides: int, capacity: int, entries: int) -> None:
+    def __init__(self, sides: int, capacity: int, entries: int, spare: int) -> None:
         self.count = 0
         self.permanent = 0
         self.capacity = capacity
-        self.entries = entries
+        self.entries = entries + spare
         self.start = np.zeros(capacity + 2, np.int32)
-        self.side = np.empty(entries, np.int32)
-        self.weight = np.empty(entries)
+        self.side = reserve(self.entries, np.int32)
+        self.weight = reserve(self.entries, np.float64)
         self.limit = np.empty(capacity + 1)
         self.slack = np.empty(capacity + 1)
         self.reach = np.empty(capacity + 1)

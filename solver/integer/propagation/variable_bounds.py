@@ -5,6 +5,7 @@ import numpy as np
 from halfspace.solver.integer.constants import HUGE
 from halfspace.solver.integer.propagation.domain import Domain
 from halfspace.solver.integer.propagation.rows import Rows
+from halfspace.solver.integer.reserve import reserve
 
 SPARE = 200_000
 
@@ -14,10 +15,10 @@ class VariableBounds:
         self.domain = domain
         self.count = 0
         self.capacity: int = 2 * domain.rows.count + SPARE
-        self.side = np.empty(self.capacity, np.int32)
-        self.column = np.empty(self.capacity, np.int32)
-        self.constant = np.empty(self.capacity)
-        self.slope = np.empty(self.capacity)
+        self.side = reserve(self.capacity, np.int32)
+        self.column = reserve(self.capacity, np.int32)
+        self.constant = reserve(self.capacity, np.float64)
+        self.slope = reserve(self.capacity, np.float64)
 
     def note_implication(self, literal: int, side: int, value: float) -> None:
         """If the literal is true, the side is at least `value`."""

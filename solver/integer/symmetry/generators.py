@@ -7,6 +7,7 @@ followed down to a leaf of its own. Two leaves give a permutation, which counts 
 import numpy as np
 
 from halfspace.solver.integer.constants import Count
+from halfspace.solver.integer.reserve import reserve
 from halfspace.solver.integer.symmetry.partition import Partition
 from halfspace.solver.linalg.matrix import SparseMatrix
 
@@ -27,8 +28,8 @@ class Generators:
         self.columns = columns
         self.count = 0
         self.start = np.zeros(MOST_GENERATORS + 1, np.int32)
-        self.source = np.empty(MOST_ENTRIES + columns, np.int32)
-        self.target = np.empty(MOST_ENTRIES + columns, np.int32)
+        self.source = reserve(MOST_ENTRIES + columns, np.int32)
+        self.target = reserve(MOST_ENTRIES + columns, np.int32)
         self.depth = 0
         self.chosen = np.empty(size, np.int32)
         self.cell_at = np.empty(size, np.int32)
