@@ -148,7 +148,9 @@ class Refinement:
         if shares.sum() > 0.0:
             return direction[self.columns :]
         multipliers = np.abs(basis.multipliers.high)
-        if len(frozen) and magnifier.reveal_multiplier(multipliers[_first(frozen, multipliers, direction)]):
+        # Only if nothing in sight can lift the contradiction is a penalty revealed, for it would mark the duals.
+        is_needed = miss > 0.0 and len(frozen) > 0
+        if is_needed and magnifier.reveal_multiplier(multipliers[_first(frozen, multipliers, direction)]):
             return None
         if len(blockers):
             leaving = int(shares.argmax())
