@@ -3,6 +3,7 @@ cimport cython
 from halfspace.solver.interior.dense_tails cimport DenseTails
 from halfspace.solver.linalg.cholesky cimport Cholesky, Filler, Scratch
 from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.linalg.symbolic cimport Symbolic
 
 cdef double PIVOT_NOISE, REGULARISATION, KEPT_REGULARISATION, MOST_PLANNED_ENTRIES

@@ -17,6 +17,7 @@ from halfspace.solver.arrays import Floats, Indices
 from halfspace.solver.interior.dense_tails import DenseTails
 from halfspace.solver.linalg.cholesky import Cholesky, Filler, Scratch
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
 
 # A pivot this small beside its diagonal entry is rounding error.
 PIVOT_NOISE = 1e-17
@@ -47,10 +48,10 @@ class Assembly(Filler):
         self.factor = factor
         self.symbolic = factor.symbolic
         self.start = matrix.start
-        self.index = np.empty(matrix.nonzeros, np.int32)
-        self.value = np.empty(matrix.nonzeros)
-        self.kept_place = np.full(matrix.columns, -1, np.int32)
-        self.row_start = np.zeros(self.symbolic.nodes + 1, np.int32)
+        self.index = Storage.indices(matrix.nonzeros)
+        self.value = Storage.floats(matrix.nonzeros)
+        self.kept_place = Storage.filled_indices(matrix.columns, -1)
+        self.row_start = Storage.zero_indices(self.symbolic.nodes + 1)
         self.boost = 1.0
         self.bordered = bordered
         self.longest = PLANNED_LENGTH if self.symbolic.entries < MOST_PLANNED_ENTRIES else 0
@@ -84,8 +85,9 @@ class Assembly(Filler):
                 products += length * (length + 1) // 2
             else:
                 unplanned += length
-        self.plan = np.empty(products, np.int32)
-        self.row_column, self.row_entry = np.empty((2, unplanned), np.int32)
+        self.plan = Storage.indices(products)
+        self.row_column = Storage.indices(unplanned)
+        self.row_entry = Storage.indices(unplanned)
         with cython.nogil:
             for panel in range(self.symbolic.panels):
                 self._plan_panel(panel, by_row, filled, planned_at)

@@ -1,6 +1,8 @@
 cimport cython
+from libc.math cimport sqrt
 
 from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.storage cimport Storage
 
 cdef double INFINITY, WEAK_ENTRY, SEARCH_EFFORT
 
@@ -12,7 +14,6 @@ cpdef make_complementary(const double[::1] lower, const double[::1] upper, doubl
 @cython.final
 cdef class Matching:
     cdef SparseMatrix matrix
-    cdef object chosen
     cdef int[::1] basic, seen, queue, came_from
     cdef long long effort
 

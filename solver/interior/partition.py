@@ -9,6 +9,10 @@ import numpy as np
 
 from halfspace.solver.arrays import Floats, Indices
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
+
+if not cython.compiled:
+    from math import sqrt
 
 INFINITY = float("inf")
 # An entry this small beside the largest of its column would make a poor pivot, so the matching does not use it.
@@ -32,10 +36,10 @@ def make_complementary(lower: Floats, upper: Floats, value: Floats, multiplier: 
             if distance[j] == INFINITY or lower[j] == upper[j]:
                 continue
             if distance[j] > abs(multiplier[j]):
-                primal_sum += distance[j] ** 0.125
+                primal_sum += sqrt(sqrt(sqrt(distance[j])))
                 primal_count += 1.0
             else:
-                dual_sum += abs(multiplier[j]) ** 0.125
+                dual_sum += sqrt(sqrt(sqrt(abs(multiplier[j]))))
                 dual_count += 1.0
         # Means of a low power, which a few huge values do not sway.
         exchange = (((primal_sum + 1.0) / primal_count) / ((dual_sum + 1.0) / dual_count)) ** 8
@@ -57,9 +61,10 @@ class Matching:
 
     def __init__(self, matrix: SparseMatrix) -> None:
         self.matrix = matrix
-        self.chosen = np.full(matrix.rows, -1, np.int32)
-        self.basic = self.chosen
-        self.seen, self.queue, self.came_from = np.full((3, matrix.rows), -1, np.int32)
+        self.basic = Storage.filled_indices(matrix.rows, -1)
+        self.seen = Storage.filled_indices(matrix.rows, -1)
+        self.queue = Storage.indices(matrix.rows)
+        self.came_from = Storage.indices(matrix.rows)
         self.effort = 0
 
     def add_all(self, variables: Indices) -> Indices:
@@ -73,7 +78,7 @@ class Matching:
             for k in range(len(variables)):
                 if variables[k] < self.matrix.columns:
                     self._add(variables[k], k, len(variables))
-        return self.chosen
+        return self.basic
 
     def _add(self, variable: int, stamp: int, closed: int) -> None:
         """Search breadth first for a free row, and shift the variables along the path to it."""

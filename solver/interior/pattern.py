@@ -8,8 +8,14 @@ import numpy as np
 
 from halfspace.solver.arrays import Indices
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
+
+if not cython.compiled:
+    from halfspace.solver.linalg.bits import bit_of, lowest_bit
 
 STRIDE = 2_000_000
+# A column with this many entries for each word of a set of bits is quicker to add as that set.
+LONG = 2
 
 
 class Pattern:
@@ -20,14 +26,15 @@ class Pattern:
         self.by_row = by_row
         self.kept = kept
         self.nodes = matrix.rows + len(kept)
-        self.node_of = np.full(matrix.columns, -1, np.int32)
+        self.node_of = Storage.filled_indices(matrix.columns, -1)
         for k in range(len(self.kept)):
             self.node_of[self.kept[k]] = matrix.rows + k
-        self.seen = np.full(matrix.rows, -1, np.int32)
-        self.start = np.zeros(self.nodes + 1, np.int32)
-        self.neighbour = np.empty(4 * matrix.nonzeros + 2 * self.nodes, np.int32)
+        self.seen = Storage.filled_indices(matrix.rows, -1)
+        self.start = Storage.zero_indices(self.nodes + 1)
+        self.neighbour = Storage.indices(4 * matrix.nonzeros + 2 * self.nodes)
         self.most_edges = most_edges
         self.node = self.edges = self.effort = 0
+        self._make_sets(matrix)
 
     def advance(self) -> bool:
         """Go on for about `STRIDE` entries. Return whether the graph is complete. `edges` counts those so far."""
@@ -50,19 +57,25 @@ class Pattern:
         while node < self.nodes and effort < STRIDE and used <= len(self.neighbour) - self.nodes:
             if node < self.matrix.rows:
                 self.seen[node] = node
+                has_bits = False
                 for place in range(self.by_row.start[node], self.by_row.start[node + 1]):
                     column = self.by_row.index[place]
                     if self.node_of[column] >= 0:
                         self.neighbour[used] = self.node_of[column]
                         used += 1
-                        continue
-                    effort += self.matrix.start[column + 1] - self.matrix.start[column]
-                    for entry in range(self.matrix.start[column], self.matrix.start[column + 1]):
-                        row = self.matrix.index[entry]
-                        if self.seen[row] != node:
-                            self.seen[row] = node
-                            self.neighbour[used] = row
-                            used += 1
+                    elif self.set_of[column]:
+                        has_bits = True
+                        effort += self.words
+                        for word in range(self.words):
+                            self.bits[word] |= self.bits[self.set_of[column] * self.words + word]
+                    else:
+                        effort += self.matrix.start[column + 1] - self.matrix.start[column]
+                        for entry in range(self.matrix.start[column], self.matrix.start[column + 1]):
+                            used = self._join(node, self.matrix.index[entry], used)
+                for word in range(self.words if has_bits else 0):
+                    while self.bits[word]:
+                        used = self._join(node, (word << 6) + lowest_bit(self.bits[word]), used)
+                        self.bits[word] &= self.bits[word] - 1
             else:
                 column = self.kept[node - self.matrix.rows]
                 for entry in range(self.matrix.start[column], self.matrix.start[column + 1]):
@@ -72,3 +85,25 @@ class Pattern:
             self.start[node] = used
         self.effort = effort + used - self.edges
         return node
+
+    def _join(self, node: int, row: int, used: int) -> int:
+        self.neighbour[used] = row
+        used += self.seen[row] != node
+        self.seen[row] = node
+        return used
+
+    def _make_sets(self, matrix: SparseMatrix) -> None:
+        """Give each long column a set of bits. Set 0 collects those of one row's columns."""
+        self.words = (matrix.rows + 63) >> 6
+        self.set_of = Storage.zero_indices(matrix.columns)
+        sets = 1
+        for column in range(matrix.columns):
+            if matrix.start[column + 1] - matrix.start[column] > LONG * (self.words + 2) and self.node_of[column] < 0:
+                self.set_of[column] = sets
+                sets += 1
+        self.bits = np.zeros(sets * self.words, np.uint64)
+        for column in range(matrix.columns):
+            if self.set_of[column]:
+                for entry in range(matrix.start[column], matrix.start[column + 1]):
+                    row = matrix.index[entry]
+                    self.bits[self.set_of[column] * self.words + (row >> 6)] |= bit_of(row)

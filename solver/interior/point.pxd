@@ -2,6 +2,7 @@ cimport cython
 
 from halfspace.solver.interior.standard_form cimport StandardForm
 from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.storage cimport Storage
 
 cdef double HIDDEN_GAP_SHARE
 

@@ -7,9 +7,9 @@ complementary pairs, all positive. The free columns come after those, with z = 0
 """
 
 import cython
-import numpy as np
 
 from halfspace.solver.interior.standard_form import StandardForm
+from halfspace.solver.linalg.storage import Storage
 
 # A row's residual times its dual is a gap too, which others can cancel in the objectives. Rounding error alone can
 # make it large where the duals are, so it counts in part.
@@ -20,12 +20,11 @@ class Vectors:
     """A point or a direction. `x` and `z` are views. The steps are the longest that keep a point positive."""
 
     def __init__(self, form: StandardForm) -> None:
-        primal, dual = np.zeros((2, form.boxed + form.columns))
-        self.primal = primal
-        self.dual = dual
-        self.x = primal[form.boxed :]
-        self.z = dual[form.boxed :]
-        self.y = np.zeros(form.rows)
+        self.primal = Storage.zero_floats(form.boxed + form.columns)
+        self.dual = Storage.zero_floats(form.boxed + form.columns)
+        self.x = self.primal[form.boxed :]
+        self.z = self.dual[form.boxed :]
+        self.y = Storage.zero_floats(form.rows)
         self.primal_step = self.dual_step = 0.0
 
     def assign(self, other: "Vectors") -> None:
@@ -44,9 +43,10 @@ class Residuals:
         self.form = form
         self.matrix = form.matrix
         self.pairs = form.boxed + form.bounded
-        self.row, self.row_scale = np.zeros((2, form.rows))
-        self.upper = np.zeros(form.boxed)
-        self.column = np.zeros(form.columns)
+        self.row = Storage.floats(form.rows)
+        self.row_scale = Storage.floats(form.rows)
+        self.upper = Storage.zero_floats(form.boxed)
+        self.column = Storage.zero_floats(form.columns)
 
     def measure(self, point: Vectors) -> None:
         with cython.nogil:

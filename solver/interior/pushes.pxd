@@ -1,8 +1,9 @@
 cimport cython
 
 from halfspace.solver.linalg.lu cimport Factorization
-from halfspace.solver.linalg.matrix cimport SparseMatrix
 from halfspace.solver.linalg.vector cimport SparseVector
+from halfspace.solver.simplex.pivot_row cimport PivotRow
+from halfspace.solver.simplex.state cimport State
 
 cdef double INFINITY, SMALLEST_PIVOT, OVERSHOOT, PIVOT_AGREEMENT, POLL_EFFORT, LONG_ROW, FEW_ENTRIES, LATEST_WEIGHT
 
@@ -10,17 +11,17 @@ cdef double INFINITY, SMALLEST_PIVOT, OVERSHOOT, PIVOT_AGREEMENT, POLL_EFFORT, L
 @cython.final
 cdef class Pushes:
     cdef readonly long long pivots
-    cdef readonly int[::1] position
-    cdef readonly Factorization factorization
-    cdef SparseMatrix matrix, by_row
+    cdef State state
+    cdef Factorization factorization
+    cdef PivotRow row
     cdef double[::1] lower, upper, value, multiplier
-    cdef int[::1] basic
+    cdef int[::1] basic, position
     cdef readonly double effort
     cdef double primal_slack, dual_slack, usual
     cdef public bint may_wait
-    cdef SparseVector column, inverse_row, row
+    cdef bint partitioned
+    cdef SparseVector column, inverse_row
 
-    cpdef int factorize(self) except -1 nogil
     cpdef int run(self, int[::1] variables, int done, long long most_pivots) except -1
     @cython.locals(multiplier=double, step=double)
     cdef int _push_dual(self, int leaving) except -1 nogil
@@ -33,5 +34,5 @@ cdef class Pushes:
     @cython.locals(longest=double, largest=double, rate=double, room=double, blocked=bint, leaving=int)
     cdef int _primal_ratio_test(self, double step) noexcept nogil
     cdef inline double _room(self, int position, double step) noexcept nogil
-    cdef void _solve_column(self, int variable) noexcept nogil
-    cdef int _exchange(self, int position, int entering) except -1 nogil
+    cdef void _load_column(self, int variable) noexcept nogil
+    cdef int _exchange(self, int position, int entering, double pivot) except -1 nogil

@@ -9,12 +9,10 @@ nonbasic variable to a bound. If another variable blocks the way, the two change
 """
 
 import cython
-import numpy as np
 
 from halfspace.solver.arrays import Floats, Indices
-from halfspace.solver.linalg.lu import Factorization
-from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.linalg.vector import SparseVector
+from halfspace.solver.simplex.state import State
 
 INFINITY = float("inf")
 # Entries smaller than this never block: the clean-up copes better with what they leave than with such a pivot.
@@ -32,59 +30,47 @@ LATEST_WEIGHT = 0.01
 
 
 class Pushes:
-    """`position[variable]` is its place in `basic`, or -1. The arrays given are changed in place.
+    """Changes the two arrays, and the basis and factors of a simplex state, but not that state's values.
+
+    Only dual pushes need the state's pivot row, so primal ones leave it not `partitioned`.
 
     While `may_wait` is set, dual pushes along long rows are passed over. In a network a push joins one tree to another
     at a cost of its own size, so the small trees should move, and a large one only once.
     """
 
-    def __init__(
-        self,
-        matrix: SparseMatrix,
-        bounds: tuple[Floats, Floats],
-        value: Floats,
-        multiplier: Floats,
-        basic: Indices,
-        tolerances: tuple[float, float],
-    ) -> None:
-        self.matrix = matrix
-        self.by_row = matrix.transposed()
-        self.lower, self.upper = bounds
+    def __init__(self, state: State, value: Floats, multiplier: Floats) -> None:
+        """The first basis is `state.basic`, in which -1 leaves the choice of a logical to the factorization."""
+        self.state = state
+        self.lower, self.upper = state.true_lower, state.true_upper
+        self.basic, self.position = state.basic, state.position
+        self.factorization = state.factors
+        self.row = state.pivot_row
         self.value = value
         self.multiplier = multiplier
-        self.basic = basic
-        self.primal_slack = OVERSHOOT * tolerances[0]
-        self.dual_slack = OVERSHOOT * tolerances[1]
-        self.position = np.empty(len(value), np.int32)
-        self.factorization = Factorization(matrix)
-        self.column = SparseVector(matrix.rows)
-        self.inverse_row = SparseVector(matrix.rows)
-        self.row = SparseVector(len(value))
+        self.primal_slack = OVERSHOOT * state.feasibility_tolerance
+        self.dual_slack = OVERSHOOT * state.optimality_tolerance
+        self.column = SparseVector(state.rows)
+        self.inverse_row = SparseVector(state.rows)
         self.pivots = 0
         self.effort = self.usual = 0.0
         self.may_wait = False
-
-    def factorize(self) -> int:
-        self.factorization.factorize(self.basic)
-        for variable in range(len(self.position)):
-            self.position[variable] = -1
-        for position in range(self.matrix.rows):
-            self.position[self.basic[position]] = position
-        return 0
+        self.partitioned = True
+        if not state.factorize():
+            state.adopt_basis()
 
     def run(self, variables: Indices, done: int, most_pivots: int) -> int:
         """Push `variables` from the place `done` on, for a while. Return how many are done; `pivots` counts anew."""
         with cython.nogil:
             self.pivots = 0
-            self.effort = -1.0 * self.factorization.work()
+            self.effort = -1.0 * self.state.work()
             while done < len(variables) and self.pivots < most_pivots:
                 if self.position[variables[done]] >= 0:
                     done += self._push_dual(variables[done])
                 else:
                     done += self._push_primal(variables[done])
                 if self.factorization.is_due(len(self.position)):
-                    self.factorize()
-                if self.effort + self.factorization.work() > POLL_EFFORT:
+                    self.state.factorize()
+                if self.effort + self.state.work() > POLL_EFFORT:
                     break
         return done
 
@@ -101,15 +87,17 @@ class Pushes:
         entering = self._dual_ratio_test(step)
         if entering >= 0:
             pivot = self.row.value[entering]
-            self._solve_column(entering)
-            if not abs(self.column.value[position] - pivot) <= PIVOT_AGREEMENT * abs(pivot):
+            self._load_column(entering)
+            check = self.factorization.pivot_of(self.column)
+            if not abs(check - pivot) <= PIVOT_AGREEMENT * abs(pivot):
                 if self.factorization.updates > 0:
-                    self.factorize()
+                    self.state.factorize()
                     return 0
-                if not abs(self.column.value[position] - pivot) <= 0.5 * abs(pivot):
+                if not abs(check - pivot) <= 0.5 * abs(pivot):
                     return 1
             step = self.multiplier[entering] / pivot
-            self._exchange(position, entering)
+            self.row.exchange(entering, leaving)
+            self._exchange(position, entering, check)
         if step != 0.0:
             for k in range(self.row.count):
                 variable = self.row.index[k]
@@ -132,16 +120,11 @@ class Pushes:
 
     def _price(self) -> None:
         """Set `row` to the nonbasic part of `inverse_row` times [A -I]."""
-        self.row.clear()
-        for k in range(self.inverse_row.count):
-            i = self.inverse_row.index[k]
-            factor = self.inverse_row.value[i]
-            if self.position[self.matrix.columns + i] < 0:
-                self.row.add(self.matrix.columns + i, -factor)
-            for entry in range(self.by_row.start[i], self.by_row.start[i + 1]):
-                if self.position[self.by_row.index[entry]] < 0:
-                    self.row.add(self.by_row.index[entry], factor * self.by_row.value[entry])
-            self.effort += 4.0 * (self.by_row.start[i + 1] - self.by_row.start[i])
+        if not self.partitioned:
+            self.row.partition(self.position)
+            self.partitioned = True
+        self.row.compute(self.inverse_row)
+        self.row.list_nonbasic(self.position)
 
     def _dual_ratio_test(self, step: float) -> int:
         """The nonbasic variable whose multiplier would be first to take a sign that it may not have, or -1."""
@@ -176,12 +159,13 @@ class Pushes:
         step = goal - value
         if step == 0.0:
             return 1
-        self._solve_column(entering)
+        self._load_column(entering)
+        self.factorization.solve(self.column, True)
         position = self._primal_ratio_test(step)
         leaving = entering
         if position >= 0:
             if abs(self.column.value[position]) < 1e3 * SMALLEST_PIVOT and self.factorization.updates > 0:
-                self.factorize()
+                self.state.factorize()
                 return 0
             leaving = self.basic[position]
             goal = self.lower[leaving] if step * self.column.value[position] > 0.0 else self.upper[leaving]
@@ -193,7 +177,8 @@ class Pushes:
         self.value[entering] = min(max(value + step, lower), upper)
         self.value[leaving] = goal
         if position >= 0:
-            self._exchange(position, entering)
+            self._exchange(position, entering, self.column.value[position])
+            self.partitioned = False
         return 1
 
     def _primal_ratio_test(self, step: float) -> int:
@@ -225,13 +210,12 @@ class Pushes:
             room = self.value[variable] - self.lower[variable]
         return room
 
-    def _solve_column(self, variable: int) -> None:
+    def _load_column(self, variable: int) -> None:
         self.column.clear()
-        self.column.add_column(self.matrix, variable, 1.0)
-        self.factorization.solve(self.column, True)
+        self.column.add_column(self.state.matrix, variable, 1.0)
 
-    def _exchange(self, position: int, entering: int) -> int:
-        self.factorization.update(position, self.column.value[position])
+    def _exchange(self, position: int, entering: int, pivot: float) -> int:
+        self.factorization.update(position, pivot)
         self.position[self.basic[position]] = -1
         self.position[entering] = position
         self.basic[position] = entering

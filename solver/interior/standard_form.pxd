@@ -1,6 +1,7 @@
 cimport cython
 
 from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.storage cimport Storage
 
 cdef int BOXED, BOUNDED, FREE, FIXED, LONG
 cdef double INFINITY

@@ -13,6 +13,7 @@ import numpy as np
 from halfspace.solver.arrays import Floats
 from halfspace.solver.core.model import Model
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
 
 BOXED, BOUNDED, FREE, FIXED = range(4)
 # Columns at least this long are not told apart by length.
@@ -28,8 +29,8 @@ class StandardForm:
         self.original = model.matrix
         self.lower = np.concatenate((model.column_lower, model.row_lower))
         self.higher = np.concatenate((model.column_upper, model.row_upper))
-        self.shift = np.zeros(len(self.lower))
-        self.row_place = np.empty(model.rows, np.int32)
+        self.shift = Storage.zero_floats(len(self.lower))
+        self.row_place = Storage.indices(model.rows)
         self._choose_variables()
         self._build(model.cost)
         self.constant += model.constant
@@ -63,7 +64,7 @@ class StandardForm:
         self.boxed = place[BOUNDED * LONG]
         self.bounded = place[FREE * LONG]
         self.columns = place[FIXED * LONG]
-        self.source = np.empty(variables, np.int32)
+        self.source = Storage.indices(variables)
         for variable in range(variables):
             self.source[place[key[variable]]] = variable
             place[key[variable]] += 1
@@ -76,9 +77,10 @@ class StandardForm:
             np.empty(original.nonzeros + self.rows),
         )
         start, index, value = arrays
-        self.cost, self.sign = np.zeros((2, self.columns))
-        self.upper = np.empty(self.boxed)
-        self.right = np.zeros(self.rows)
+        self.cost = Storage.floats(self.columns)
+        self.sign = Storage.floats(self.columns)
+        self.upper = Storage.floats(self.boxed)
+        self.right = Storage.zero_floats(self.rows)
         self.constant = 0.0
         with cython.nogil:
             used = 0

@@ -1,8 +1,10 @@
 cimport cython
+from libc.math cimport sqrt
 
 from halfspace.solver.interior.point cimport Residuals, Vectors
 from halfspace.solver.interior.standard_form cimport StandardForm
 from halfspace.solver.interior.system cimport NewtonSystem
+from halfspace.solver.linalg.storage cimport Storage
 
 cdef double FREE_DISTANCE, PROXIMAL, AMBITION, LOW_PRODUCT, HIGH_PRODUCT, WORTHWHILE_GAIN, LONG_ENOUGH
 cdef double BLOCKING_SHARE, SHORTEST_SHARE, LONGEST_SHARE, INEXACTNESS, REACH

@@ -16,6 +16,10 @@ from halfspace.solver.arrays import Floats
 from halfspace.solver.interior.point import Residuals, Vectors
 from halfspace.solver.interior.standard_form import StandardForm
 from halfspace.solver.interior.system import NewtonSystem
+from halfspace.solver.linalg.storage import Storage
+
+if not cython.compiled:
+    from math import sqrt
 
 # A free column has no barrier. It gets the curvature of one whose bound is this many times its size away.
 FREE_DISTANCE = 10.0
@@ -58,7 +62,10 @@ class Stepper:
         self.direction = Vectors(form)
         self.trial = Vectors(form)
         self.residuals = Residuals(form)
-        self.inverse, self.dual_inverse, self.target, self.trial_target = np.zeros((4, self.pairs))
+        self.inverse = Storage.zero_floats(self.pairs)
+        self.dual_inverse = Storage.zero_floats(self.pairs)
+        self.target = Storage.zero_floats(self.pairs)
+        self.trial_target = Storage.zero_floats(self.pairs)
 
     def start(self, poll: Callable[[], None], dual_room: float) -> None:
         """Mehrotra's point: the least-squares solutions of the equations, shifted to be positive and balanced.
@@ -165,7 +172,7 @@ class Stepper:
             return
         roots = 1e-3
         for j in range(self.form.columns):
-            roots += abs(point.x[j]) ** 0.5
+            roots += sqrt(abs(point.x[j]))
         typical = (roots / self.form.columns) ** 2
         for j in range(self.form.bounded, self.form.columns):
             distance = FREE_DISTANCE * (typical + abs(point.x[j]))

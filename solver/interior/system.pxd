@@ -3,6 +3,7 @@ cimport cython
 from halfspace.solver.interior.assembly cimport Assembly
 from halfspace.solver.linalg.cholesky cimport Cholesky
 from halfspace.solver.linalg.symbolic cimport Symbolic
+from halfspace.solver.linalg.storage cimport Storage
 
 cdef double SLOW_REFINEMENT
 cdef int MOST_REFINEMENTS

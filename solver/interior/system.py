@@ -26,6 +26,7 @@ from halfspace.solver.interior.assembly import Assembly
 from halfspace.solver.interior.formulation import Formulation
 from halfspace.solver.linalg.cholesky import Cholesky
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
 
 MOST_REFINEMENTS = 8
 # Refinement stops at a step that leaves more than this share of the residual.
@@ -43,8 +44,11 @@ class NewtonSystem:
         self.kept = kept
         self.symbolic = symbolic
         self.factor = Cholesky(symbolic)
-        self.theta, self.h, self.eliminated = np.zeros((3, self.columns))
-        self.vector, self.residual = np.zeros((2, self.nodes))
+        self.theta = Storage.zero_floats(self.columns)
+        self.h = Storage.zero_floats(self.columns)
+        self.eliminated = Storage.zero_floats(self.columns)
+        self.vector = Storage.zero_floats(self.nodes)
+        self.residual = Storage.zero_floats(self.nodes)
         self.assembly = Assembly(matrix, kept, self.factor, formulation.kind == "dense columns")
         self.kept_place = self.assembly.kept_place
         self.start = self.assembly.start

@@ -8,13 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER, Codes, Floats
-from halfspace.solver.core.model import Model, Result
-from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.core.model import Result
 from halfspace.solver.interior.partition import Matching, make_complementary
 from halfspace.solver.interior.pushes import Pushes
-from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.linalg.strides import Stride, Strides
-from halfspace.solver.options import Options
+from halfspace.solver.simplex import Simplex
 from halfspace.solver.solution import Status
 
 PHASE = "crossover"
@@ -26,48 +24,47 @@ WAITS = 4
 SETUP_COST = 30.0
 
 
-def crossover(model: Model, result: Result, options: Options, monitor: Monitor) -> Strides[Result]:
-    """Return `result` with a basis, its values and duals as the pushes left them; or without one, at a limit."""
-    if result.values is None or result.duals is None or result.reduced_costs is None:
+def crossover(simplex: Simplex, point: Result) -> Strides[Result]:
+    """Return `point` with a basis, its values and duals as the pushes left them; or without one, at a limit.
+
+    `simplex` is a new one for the model. It is left with that basis and its factors, ready for the clean-up.
+    """
+    if point.values is None or point.duals is None or point.reduced_costs is None:
         raise ValueError("crossover needs values, duals and reduced costs")
-    # One more column, empty and fixed, holds the places in the first basis that the factorisation is to fill.
-    start, index, entries = model.matrix.arrays
-    matrix = SparseMatrix(model.rows, np.concatenate((start, start[-1:])), index, entries)
-    columns = model.columns
-    lower = np.concatenate((model.column_lower, (0.0,), model.row_lower))
-    upper = np.concatenate((model.column_upper, (0.0,), model.row_upper))
-    value = np.concatenate((result.values, (0.0,), model.matrix.times(result.values)))
-    multiplier = np.concatenate((result.reduced_costs, (0.0,), result.duals))
+    state, matrix = simplex.state, simplex.model.matrix
+    lower, upper = np.asarray(state.true_lower), np.asarray(state.true_upper)
+    basic, position = np.asarray(state.basic), np.asarray(state.position)
+    value = np.concatenate((point.values, matrix.times(point.values)))
+    multiplier = np.concatenate((point.reduced_costs, point.duals))
 
     distance = make_complementary(lower, upper, value, multiplier)
-    inside = np.flatnonzero(distance > 0.0).astype(np.int32)
-    basic = Matching(matrix).add_all(inside[(-distance[inside]).argsort(kind="stable")])
-    basic[basic < 0] = columns
-    tolerances = options.feasibility_tolerance, options.optimality_tolerance
-    pushes = Pushes(matrix, (lower, upper), value, multiplier, basic, tolerances)
-    pushes.factorize()
-    yield Stride(pushes.factorization.work() + SETUP_COST * (matrix.nonzeros + len(value)))
-    position = np.asarray(pushes.position)
+    inside = (distance > 0.0).nonzero()[0].astype(np.int32)
+    basic[:] = Matching(matrix).add_all(inside[(-distance[inside]).argsort(kind="stable")])
+    pushes = Pushes(state, value, multiplier)
+    yield Stride(state.work() + SETUP_COST * (matrix.nonzeros + len(value)))
     for _ in range(ROUNDS):
-        repairs = pushes.factorization.repairs
+        repairs = state.factors.repairs
         for pushes.may_wait in (True,) * WAITS + (False,):
-            stopped = yield from _push(pushes, (position >= 0) & (multiplier != 0.0), monitor)
-        stopped = stopped or (yield from _push(pushes, (position < 0) & (value > lower) & (value < upper), monitor))
+            leaning = (position >= 0) & (multiplier != 0.0)
+            if (stopped := (yield from _push(pushes, leaning, simplex))) or not leaning.any():
+                break
+        stopped = stopped or (yield from _push(pushes, (position < 0) & (value > lower) & (value < upper), simplex))
         if stopped:
-            return Result(stopped, result.values, result.duals, result.reduced_costs)
-        if pushes.factorization.repairs == repairs:
+            return Result(stopped, point.values, point.duals, point.reduced_costs)
+        if state.factors.repairs == repairs:
             break
 
     codes = _basis_codes(lower, upper, value, multiplier)
     codes[basic] = BASIC
-    rows = slice(columns + 1, None)
-    return Result(result.status, value[:columns], multiplier[rows], multiplier[:columns], codes[:columns], codes[rows])
+    simplex.adopt_factored(basic, codes)
+    columns, rows = slice(matrix.columns), slice(matrix.columns, None)
+    return Result(point.status, value[columns], multiplier[rows], multiplier[columns], codes[columns], codes[rows])
 
 
-def _push(pushes: Pushes, chosen: NDArray[np.bool], monitor: Monitor) -> Strides[Status | None]:
+def _push(pushes: Pushes, chosen: NDArray[np.bool], simplex: Simplex) -> Strides[Status | None]:
     """In the model's own order: neighbours there touch the same part of the basis, which keeps it sparse and cached."""
     variables = chosen.nonzero()[0].astype(np.int32)
-    done = 0
+    done, monitor = 0, simplex.monitor
     while done < len(variables):
         if stopped := monitor.poll(PHASE):
             return stopped
@@ -75,7 +72,7 @@ def _push(pushes: Pushes, chosen: NDArray[np.bool], monitor: Monitor) -> Strides
             return "iteration_limit"
         done = pushes.run(variables, done, monitor.iterations_left)
         monitor.count(PHASE, pushes.pivots)
-        yield Stride(pushes.effort + pushes.factorization.work())
+        yield Stride(pushes.effort + simplex.state.work())
     return None
 
 

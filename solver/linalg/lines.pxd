@@ -1,5 +1,7 @@
 cimport cython
 
+from halfspace.solver.linalg.storage cimport Storage
+
 
 @cython.final
 cdef class Lines:

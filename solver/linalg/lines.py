@@ -1,8 +1,6 @@
 """Sparse rows or columns that can grow, in one pool."""
 
-import numpy as np
-
-from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.storage import Storage
 
 LARGEST_POOL = 2**31 - 1
 
@@ -15,11 +13,11 @@ class Lines:
     """
 
     def __init__(self, lines: int, capacity: int) -> None:
-        self.start: Indices = np.zeros(lines, np.int32)
-        self.end: Indices = np.zeros(lines, np.int32)
-        self.limit: Indices = np.zeros(lines, np.int32)
-        self.index: Indices = np.empty(capacity, np.int32)
-        self.value: Floats = np.empty(capacity)
+        self.start = Storage.zero_indices(lines)
+        self.end = Storage.zero_indices(lines)
+        self.limit = Storage.zero_indices(lines)
+        self.index = Storage.indices(capacity)
+        self.value = Storage.floats(capacity)
         self.capacity = capacity
         self.used = 0
 
@@ -82,7 +80,7 @@ class Lines:
         if needed > LARGEST_POOL:
             raise MemoryError("a sparse factor has more entries than 32-bit indices can hold")
         capacity = min(2 * needed, LARGEST_POOL)
-        index, value = np.empty(capacity, np.int32), np.empty(capacity)
+        index, value = Storage.indices(capacity), Storage.floats(capacity)
         index[: self.used] = self.index[: self.used]
         value[: self.used] = self.value[: self.used]
         self.index, self.value, self.capacity = index, value, capacity

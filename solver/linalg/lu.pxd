@@ -3,6 +3,7 @@ cimport cython
 from halfspace.solver.linalg.lines cimport Lines
 from halfspace.solver.linalg.markowitz cimport Nucleus
 from halfspace.solver.linalg.pivots cimport Pivots
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.linalg.triangular cimport Sweep
 from halfspace.solver.linalg.vector cimport SparseVector
 
@@ -29,6 +30,7 @@ cdef class Factorization:
 
     cpdef int factorize(self, int[::1] basic) except -1 nogil
     cpdef void solve(self, SparseVector vector, bint entering) noexcept nogil
+    cpdef double pivot_of(self, SparseVector column) noexcept nogil
     cpdef void solve_transposed(self, SparseVector vector) noexcept nogil
     cpdef void inverse_row(self, int position, SparseVector vector) noexcept nogil
     cpdef int update(self, int position, double pivot) except -1 nogil
@@ -37,8 +39,9 @@ cdef class Factorization:
     cpdef bint is_due(self, double other_work) noexcept nogil
     cpdef bint tighten(self) noexcept nogil
     cpdef long work(self) noexcept nogil
+    cdef void _begin_solve(self, SparseVector vector) noexcept nogil
+    cdef void _begin_row(self, int position, SparseVector vector) noexcept nogil
     cdef void _finish_transposed(self, SparseVector vector) noexcept nogil
-    cdef int _repair(self, Pivots pivots, int[::1] basic) noexcept nogil
     cdef int _add_eta(self, Lines etas, SparseVector row, int old, double diagonal) except -1 nogil
     cdef double _add_spike(self, Lines columns, Lines rows, SparseVector spike, int old, int new) except? -1 nogil
 

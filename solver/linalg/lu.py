@@ -8,13 +8,12 @@
 3. A retired slot's inverse pivot is zero, which silences the entries that still point to it.
 """
 
-import numpy as np
-
-from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.arrays import Indices
 from halfspace.solver.linalg.lines import Lines
 from halfspace.solver.linalg.markowitz import Nucleus
 from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.linalg.pivots import Pivots
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.linalg.triangular import Sweep
 from halfspace.solver.linalg.vector import SparseVector
 
@@ -51,24 +50,22 @@ class Factorization:
         self.etas = Lines(self.most_updates, 4 * size + 1024)
         self.spreads = size >= SMALLEST_SPREAD
         self.etas_by_slot = Lines(slots if self.spreads else 0, 1024)
-        self.retired: Indices = np.empty(self.most_updates, np.int32)
-        self.retired_inverse: Floats = np.empty(self.most_updates)
+        self.retired = Storage.indices(self.most_updates)
+        self.retired_inverse = Storage.floats(self.most_updates)
         self.builds = 0
-        self.ones: Floats = np.ones(slots)
+        self.ones = Storage.filled_floats(slots, 1.0)
         self.sweep = Sweep(slots)
         self.spike = SparseVector(slots + 1)
         self.kept_row = SparseVector(slots + 1)
         self.unit = SparseVector(size)
 
     def factorize(self, basic: Indices) -> int:
-        """Factorize the columns `basic`. Dependent ones are replaced in it by logicals; return how many."""
-        replaced = 0
-        while True:
-            self.pivots.take_singletons(basic)
-            self.nucleus.eliminate(self.pivots, basic)
-            if self.pivots.count == self.size:
-                break
-            replaced += self._repair(self.pivots, basic)
+        """Factorize the columns `basic`. Dependent ones, and each -1, are replaced by logicals; return how many."""
+        self.pivots.take_singletons(basic)
+        self.nucleus.eliminate(self.pivots, basic)
+        replaced = self.size - self.pivots.count
+        if replaced:
+            self.pivots.fill_with_logicals(basic)
         entries = _renumber(self.pivots.lower, self.pivots.first_lower, self.size, self.pivots.slot_of_row)
         entries += _renumber(self.pivots.upper, 0, self.size, self.pivots.slot_of_position)
         self.lower_rows.transpose(self.pivots.lower, self.pivots.first_lower, self.size, 0)
@@ -89,20 +86,26 @@ class Factorization:
     def solve(self, vector: SparseVector, entering: bool) -> None:
         """Replace the vector by B^-1 times it. `entering` says that `update` may bring this column in."""
         last = self.size + self.updates
-        self.sweep.load(vector, self.pivots.slot_of_row)
-        self.sweep.ascend(self.pivots.lower, self.ones, self.pivots.first_lower, self.size)
-        eta_work = self.etas.used + 6.0 * self.updates
-        spread_work = 0.004 * last + vector.density * (8.0 * last + 2.0 * self.etas.used)
-        if self.spreads and self.sweep.marking and spread_work < eta_work:
-            eta_work = spread_work
-            self.sweep.spread_etas(self.etas_by_slot, self.pivots.inverse, last)
-        else:
-            self.sweep.gather_etas(self.etas, self.retired, self.size, self.updates)
+        self._begin_solve(vector)
         if entering:
             self.sweep.pack(0, last, self.spike)
         first = self.pivots.logicals
         self.sweep.descend(self.upper_columns, self.pivots.inverse, first, last, vector, self.pivots.position_of)
-        self.update_work += eta_work + self.spike_entries * min(2.0 * vector.density, 1.0)
+        self.update_work += self.spike_entries * min(2.0 * vector.density, 1.0)
+
+    def pivot_of(self, column: SparseVector) -> float:
+        """What `solve` would give at the position of the last `inverse_row`, for half the work.
+
+        It leaves the vector zero, and `update` may bring the column in.
+        """
+        last = self.size + self.updates
+        self._begin_solve(column)
+        self.sweep.pack(0, last, self.spike)
+        pivot = 0.0
+        for k in range(self.kept_row.count):
+            pivot += self.kept_row.value[k] * self.sweep.value[self.kept_row.index[k]]
+        self.sweep.discard(last, column, self.spike.count)
+        return pivot
 
     def solve_transposed(self, vector: SparseVector) -> None:
         """Replace the vector by B^-T times it."""
@@ -112,13 +115,7 @@ class Factorization:
 
     def inverse_row(self, position: int, vector: SparseVector) -> None:
         """Set the vector to a row of B^-1. An `update` at this position reuses half of the work."""
-        slot = self.pivots.slot_of_position[position]
-        vector.clear()
-        vector.add(position, 1.0)
-        self.sweep.load(vector, self.pivots.slot_of_position)
-        self.sweep.ascend(self.pivots.upper, self.pivots.inverse, slot, self.size + self.updates)
-        self.sweep.pack(slot, self.size + self.updates, self.kept_row)
-        self.kept_position = position
+        self._begin_row(position, vector)
         self._finish_transposed(vector)
 
     def update(self, position: int, pivot: float) -> int:
@@ -127,7 +124,8 @@ class Factorization:
         The caller changes its own list of basic variables, and calls `factorize` first whenever `is_due`.
         """
         if self.kept_position != position:
-            self.inverse_row(position, self.unit)
+            self._begin_row(position, self.unit)
+            self.sweep.discard(self.size + self.updates, self.unit, self.kept_row.count)
         self.kept_position = -1
         old = self.pivots.slot_of_position[position]
         new = self.size + self.updates
@@ -192,21 +190,35 @@ class Factorization:
         """A count of the entries handled so far, about a nanosecond each."""
         return self.sweep.work
 
+    def _begin_solve(self, vector: SparseVector) -> None:
+        """Take the vector through L and the etas."""
+        last = self.size + self.updates
+        self.sweep.load(vector, self.pivots.slot_of_row)
+        self.sweep.ascend(self.pivots.lower, self.ones, self.pivots.first_lower, self.size)
+        eta_work = self.etas.used + 6.0 * self.updates
+        spread_work = 0.004 * last + vector.density * (8.0 * last + 2.0 * self.etas.used)
+        if self.spreads and self.sweep.marking and spread_work < eta_work:
+            eta_work = spread_work
+            self.sweep.spread_etas(self.etas_by_slot, self.pivots.inverse, last)
+        else:
+            self.sweep.gather_etas(self.etas, self.retired, self.size, self.updates)
+        self.update_work += eta_work
+
+    def _begin_row(self, position: int, vector: SparseVector) -> None:
+        """Find a row of U^-1, and keep it for an update."""
+        slot = self.pivots.slot_of_position[position]
+        vector.clear()
+        vector.add(position, 1.0)
+        self.sweep.load(vector, self.pivots.slot_of_position)
+        self.sweep.ascend(self.pivots.upper, self.pivots.inverse, slot, self.size + self.updates)
+        self.sweep.pack(slot, self.size + self.updates, self.kept_row)
+        self.kept_position = position
+
     def _finish_transposed(self, vector: SparseVector) -> None:
         self.sweep.scatter_etas(self.etas, self.retired, self.size, self.updates)
         self.sweep.descend(self.lower_rows, self.ones, self.pivots.first_lower, self.size, vector, self.pivots.row_of)
         entries = 1.0 * self.updates + self.etas.used + self.spike_entries
         self.update_work += entries * min(2.0 * vector.density, 1.0)
-
-    def _repair(self, pivots: Pivots, basic: Indices) -> int:
-        row = 0
-        for position in range(self.size):
-            if pivots.slot_of_position[position] < 0:
-                while pivots.slot_of_row[row] >= 0:
-                    row += 1
-                basic[position] = pivots.matrix.columns + row
-                row += 1
-        return self.size - pivots.count
 
     def _add_eta(self, etas: Lines, row: SparseVector, old: int, diagonal: float) -> int:
         etas.open(self.updates, row.count)

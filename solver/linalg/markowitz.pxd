@@ -1,12 +1,14 @@
 cimport cython
+from libc.math cimport sqrt
 
 from halfspace.solver.linalg.dense_lu cimport DenseBlock
 from halfspace.solver.linalg.lines cimport Lines
 from halfspace.solver.linalg.matrix cimport SparseMatrix
 from halfspace.solver.linalg.pivots cimport Pivots
+from halfspace.solver.linalg.storage cimport Storage
 
 cdef int SEARCH_LENGTH, DENSE_SIZE
-cdef double DROPPED, DENSE_SHARE
+cdef double DROPPED, DENSE_SHARE, LONG_COLUMN
 
 
 @cython.final
@@ -23,17 +25,23 @@ cdef class Buckets:
 cdef class Nucleus:
     cdef double threshold
     cdef long work, nonzeros
-    cdef int stamp, pivot_row, pivot_position
+    cdef int stamp, waiting, pivot_row, pivot_position
     cdef Lines columns, rows
     cdef Buckets column_buckets, row_buckets
     cdef double[::1] largest, multiplier
     cdef int[::1] seen
     cdef DenseBlock dense
 
-    @cython.locals(may_go_dense=bint)
     cdef int eliminate(self, Pivots pivots, int[::1] basic) except -1 nogil
+    @cython.locals(may_go_dense=bint)
+    cdef int _find_pivots(self, Pivots pivots) except -1 nogil
     @cython.locals(largest=double)
     cdef int _load(self, Pivots pivots, SparseMatrix matrix, Lines columns, Lines rows, int[::1] basic) except -1 nogil
+    @cython.locals(left=int)
+    cdef int _load_waiting(
+        self, Pivots pivots, SparseMatrix matrix, Lines columns, Lines rows, int[::1] basic, int first
+    ) except -1 nogil
+    cdef int _apply_pivots(self, Pivots pivots, Lines lower, int first, int position) except -1 nogil
     @cython.locals(needed=double, best=double, fill=double, size=double)
     cdef bint _search(self, Lines columns, Lines rows, int left, double smallest) noexcept nogil
     cdef int _pivot(self, Pivots pivots, Lines columns, Lines rows, Lines lower, Lines upper) except -1 nogil

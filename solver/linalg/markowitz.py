@@ -1,17 +1,22 @@
 """Gaussian elimination of a basis's nucleus, in Markowitz's order with threshold pivoting (Suhl and Suhl 1990).
 
 1. `columns` holds the active submatrix with its values, by position; `rows` holds only its pattern.
-2. Every active row and column is in the bucket of its length.
+2. Every active row and column is in the bucket of its length, but a row with no acceptable entry may be in bucket 0.
 3. A pivot is at least `threshold` times the largest entry of its column.
+4. An update goes through a whole column, so the few very long ones are `waiting` until the others are done.
 """
 
-import numpy as np
+import cython
 
-from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.arrays import Indices
 from halfspace.solver.linalg.dense_lu import DenseBlock
 from halfspace.solver.linalg.lines import Lines
 from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.linalg.pivots import Pivots
+from halfspace.solver.linalg.storage import Storage
+
+if not cython.compiled:
+    from math import sqrt
 
 # Looking at more rows and columns than this for a pivot costs more than the fill that it saves.
 SEARCH_LENGTH = 4
@@ -20,6 +25,8 @@ DROPPED = 1e-14
 # LAPACK finishes a remainder of at least this size and share of nonzeros.
 DENSE_SIZE = 24
 DENSE_SHARE = 0.4
+# A column waits if it is longer than this times the root of the nucleus's nonzeros.
+LONG_COLUMN = 2.0
 
 
 class Buckets:
@@ -28,8 +35,8 @@ class Buckets:
     def __init__(self, size: int) -> None:
         self.size = size
         self.end = 2 * size + 1
-        self.after: Indices = np.empty(2 * size + 2, np.int32)
-        self.before: Indices = np.empty(2 * size + 2, np.int32)
+        self.after = Storage.indices(2 * size + 2)
+        self.before = Storage.indices(2 * size + 2)
 
     def reset(self, longest: int) -> None:
         for length in range(longest + 1):
@@ -53,15 +60,16 @@ class Nucleus:
         self.work = 0
         self.nonzeros = 0
         self.stamp = 0
+        self.waiting = 0
         self.pivot_row = -1
         self.pivot_position = -1
         self.columns = Lines(size, 4 * size + 1024)
         self.rows = Lines(size, 4 * size + 1024)
         self.column_buckets = Buckets(size)
         self.row_buckets = Buckets(size)
-        self.largest: Floats = np.empty(size)
-        self.multiplier: Floats = np.zeros(size)
-        self.seen: Indices = np.empty(size, np.int32)
+        self.largest = Storage.floats(size)
+        self.multiplier = Storage.zero_floats(size)
+        self.seen = Storage.indices(size)
         self.dense = DenseBlock()
 
     def eliminate(self, pivots: Pivots, basic: Indices) -> int:
@@ -69,13 +77,23 @@ class Nucleus:
         self.work = 0
         if pivots.count == pivots.size:
             return 0
+        first = pivots.count
         self._load(pivots, pivots.matrix, self.columns, self.rows, basic)
-        may_go_dense = True
-        while pivots.count < pivots.size:
+        self._find_pivots(pivots)
+        if self.waiting:
+            self._load_waiting(pivots, pivots.matrix, self.columns, self.rows, basic, first)
+            self._find_pivots(pivots)
+        return 0
+
+    def _find_pivots(self, pivots: Pivots) -> int:
+        may_go_dense = self.waiting == 0
+        while pivots.count + self.waiting < pivots.size:
             left = pivots.size - pivots.count
             if may_go_dense and left >= DENSE_SIZE and self.nonzeros > DENSE_SHARE * left * left:
                 may_go_dense = False
                 self._finish_dense(pivots, self.columns, self.dense)
+            elif self.waiting and self.nonzeros > DENSE_SHARE * left * left:
+                break
             elif self._search(self.columns, self.rows, left, pivots.smallest):
                 self._pivot(pivots, self.columns, self.rows, pivots.lower, pivots.upper)
             else:
@@ -85,32 +103,87 @@ class Nucleus:
     def _load(self, pivots: Pivots, matrix: SparseMatrix, columns: Lines, rows: Lines, basic: Indices) -> int:
         columns.used = 0
         rows.used = 0
-        self.nonzeros = 0
-        self.stamp = 0
+        self.nonzeros = self.stamp = self.waiting = 0
         self.column_buckets.reset(pivots.size - pivots.count)
         self.row_buckets.reset(pivots.size - pivots.count)
         for i in range(pivots.size):
             if pivots.slot_of_row[i] < 0:
                 rows.open(i, 2 * pivots.row_count[i] + 2)
-                self.row_buckets.insert(i, pivots.row_count[i])
+                self.nonzeros += pivots.row_count[i]
                 self.seen[i] = 0
+        longest = LONG_COLUMN * sqrt(self.nonzeros)
         for position in range(pivots.size):
             if pivots.slot_of_position[position] >= 0:
                 continue
-            columns.open(position, 2 * pivots.column_count[position] + 2)
-            self.column_buckets.insert(position, pivots.column_count[position])
-            self.nonzeros += pivots.column_count[position]
+            length = pivots.column_count[position]
+            if length > longest:
+                pivots.queue[self.waiting] = position
+                self.waiting += 1
+                self.nonzeros -= length
+                continue
+            columns.open(position, 2 * length + 2)
+            self.column_buckets.insert(position, length)
             largest = 0.0
-            for entry in range(matrix.start[basic[position]], matrix.start[basic[position] + 1]):
-                i = matrix.index[entry]
-                if pivots.slot_of_row[i] < 0:
-                    columns.index[columns.end[position]] = i
-                    columns.value[columns.end[position]] = matrix.value[entry]
-                    columns.end[position] += 1
-                    rows.index[rows.end[i]] = position
-                    rows.end[i] += 1
-                    largest = max(largest, abs(matrix.value[entry]))
+            if length:
+                for entry in range(matrix.start[basic[position]], matrix.start[basic[position] + 1]):
+                    i = matrix.index[entry]
+                    if pivots.slot_of_row[i] < 0:
+                        columns.index[columns.end[position]] = i
+                        columns.value[columns.end[position]] = matrix.value[entry]
+                        columns.end[position] += 1
+                        rows.index[rows.end[i]] = position
+                        rows.end[i] += 1
+                        largest = max(largest, abs(matrix.value[entry]))
             self.largest[position] = largest
+        for i in range(pivots.size):
+            if pivots.slot_of_row[i] < 0:
+                self.row_buckets.insert(i, rows.end[i] - rows.start[i])
+        return 0
+
+    def _load_waiting(
+        self, pivots: Pivots, matrix: SparseMatrix, columns: Lines, rows: Lines, basic: Indices, first: int
+    ) -> int:
+        """Take each long column through the pivots from slot `first` on, and add what is left of it."""
+        left = 0
+        for i in range(pivots.size):
+            if pivots.slot_of_row[i] < 0:
+                pivots.row_count[left] = i
+                left += 1
+        for k in range(self.waiting):
+            position = pivots.queue[k]
+            for entry in range(matrix.start[basic[position]], matrix.start[basic[position] + 1]):
+                if not 0 <= pivots.slot_of_row[matrix.index[entry]] < first:
+                    self.multiplier[matrix.index[entry]] = matrix.value[entry]
+            self._apply_pivots(pivots, pivots.lower, first, position)
+            columns.open(position, left)
+            self.largest[position] = 0.0
+            for place in range(left):
+                i = pivots.row_count[place]
+                if abs(self.multiplier[i]) > DROPPED:
+                    columns.append(position, i, self.multiplier[i])
+                    rows.append(i, position, 0.0)
+                    self.largest[position] = max(self.largest[position], abs(self.multiplier[i]))
+                self.multiplier[i] = 0.0
+            self.nonzeros += columns.end[position] - columns.start[position]
+            self.column_buckets.insert(position, columns.end[position] - columns.start[position])
+        for place in range(left):
+            i = pivots.row_count[place]
+            self.row_buckets.remove(i)
+            self.row_buckets.insert(i, rows.end[i] - rows.start[i])
+        self.waiting = 0
+        return 0
+
+    def _apply_pivots(self, pivots: Pivots, lower: Lines, first: int, position: int) -> int:
+        """The column is spread out in `multiplier`. Its entries in the pivots' rows move to U."""
+        for slot in range(first, pivots.count):
+            amount = self.multiplier[pivots.row_of[slot]]
+            self.multiplier[pivots.row_of[slot]] = 0.0
+            if abs(amount) > DROPPED:
+                pivots.upper.append(slot, position, amount)
+                for entry in range(lower.start[slot], lower.end[slot]):
+                    self.multiplier[lower.index[entry]] -= amount * lower.value[entry]
+                self.work += 4 + lower.end[slot] - lower.start[slot]
+        self.work += pivots.count - first
         return 0
 
     def _search(self, columns: Lines, rows: Lines, left: int, smallest: float) -> bool:
@@ -150,7 +223,11 @@ class Nucleus:
                 self.work += 2 * length
                 if best <= length * (length - 1.0) or (searched >= SEARCH_LENGTH and best < 1e300):
                     return True
-                row = self.row_buckets.after[row]
+                following = self.row_buckets.after[row]
+                if best == 1e300:
+                    self.row_buckets.remove(row)
+                    self.row_buckets.insert(row, 0)
+                row = following
         return best < 1e300
 
     def _pivot(self, pivots: Pivots, columns: Lines, rows: Lines, lower: Lines, upper: Lines) -> int:

@@ -1,6 +1,8 @@
 cimport cython
 from libc.math cimport sqrt
 
+from halfspace.solver.linalg.storage cimport Storage
+
 cdef double CROWDED, CLIQUE_CREDIT
 cdef int RESOLUTION
 

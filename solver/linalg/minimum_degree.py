@@ -16,6 +16,7 @@ import cython
 import numpy as np
 
 from halfspace.solver.arrays import Indices
+from halfspace.solver.linalg.storage import Storage
 
 if not cython.compiled:
     from math import sqrt
@@ -41,10 +42,19 @@ class MinimumDegree:
         self.nodes = nodes
         self.permutation = np.empty(nodes, np.int32)
         self.order = self.permutation
-        self.pool = np.empty(int(start[nodes] * 1.3 + 6.0 * nodes + 1.0), np.int32)
-        self.begin, self.length, self.elements, self.weight, self.degree, self.key = np.zeros((6, nodes), np.int32)
-        self.after, self.before, self.next_member, self.last_member, self.twins = np.full((5, nodes), -1, np.int32)
-        self.bucket = np.full(RESOLUTION * nodes + 1, -1, np.int32)
+        self.pool = Storage.indices(int(start[nodes] * 1.3 + 6.0 * nodes + 1.0))
+        self.begin = Storage.zero_indices(nodes)
+        self.length = Storage.zero_indices(nodes)
+        self.elements = Storage.zero_indices(nodes)
+        self.weight = Storage.zero_indices(nodes)
+        self.degree = Storage.zero_indices(nodes)
+        self.key = Storage.zero_indices(nodes)
+        self.after = Storage.filled_indices(nodes, -1)
+        self.before = Storage.filled_indices(nodes, -1)
+        self.next_member = Storage.filled_indices(nodes, -1)
+        self.last_member = Storage.filled_indices(nodes, -1)
+        self.twins = Storage.filled_indices(nodes, -1)
+        self.bucket = Storage.filled_indices(RESOLUTION * nodes + 1, -1)
         self.outside = np.ones(nodes, np.int64)
         self.stamp = 2
         self.used = self.placed = self.lowest = self.remaining = self.effort = 0

@@ -1,5 +1,6 @@
 cimport cython
 
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.linalg.symbolic cimport Symbolic
 
 cdef double SCATTER_EFFORT, TASK_SHARE, LARGEST_TASK

@@ -10,6 +10,7 @@ import cython
 import numpy as np
 
 from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.linalg.symbolic import Symbolic
 
 # Effort is counted in dense multiply-adds, of which a scattered one is worth this many.
@@ -24,11 +25,14 @@ class PanelSchedule:
         panels = symbolic.panels
         self.symbolic = symbolic
         self.update_start = np.zeros(panels + 2, np.int64)
-        self.sequence, self.task_start = np.zeros((2, panels + 1), np.int32)
-        self.task_effort = np.zeros(panels + 1)
+        self.sequence = Storage.zero_indices(panels + 1)
+        self.task_start = Storage.zero_indices(panels + 1)
+        self.task_effort = Storage.zero_floats(panels + 1)
         self.tasks = 0
         self.effort = 0.0
-        self._plan(np.zeros(panels + 1), np.zeros(panels + 1), np.full(panels, panels, np.int32))
+        self._plan(
+            Storage.zero_floats(panels + 1), Storage.zero_floats(panels + 1), Storage.filled_indices(panels, panels)
+        )
 
     def _plan(self, own: Floats, subtree: Floats, parent: Indices) -> None:
         panels = self.symbolic.panels
@@ -40,7 +44,8 @@ class PanelSchedule:
                 subtree[parent[panel]] += subtree[panel]
             self.effort = subtree[panels]
             self._form_tasks(own, subtree, parent)
-        self.source, self.first_row = np.empty((2, self.update_start[panels + 1]), np.int32)
+        self.source = Storage.indices(self.update_start[panels + 1])
+        self.first_row = Storage.indices(self.update_start[panels + 1])
         with cython.nogil:
             self._visit_updates(own, parent, True)
 

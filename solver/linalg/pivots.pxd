@@ -2,6 +2,7 @@ cimport cython
 
 from halfspace.solver.linalg.lines cimport Lines
 from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.storage cimport Storage
 
 
 @cython.final
@@ -15,6 +16,8 @@ cdef class Pivots:
 
     cdef int record(self, int row, int position, double pivot, int lower_room, int upper_room) except -1 nogil
     cdef int take_singletons(self, int[::1] basic) except -1 nogil
+    @cython.locals(place=int, row=int)
+    cdef int fill_with_logicals(self, int[::1] basic) except -1 nogil
     cdef int _copy_by_rows(self, SparseMatrix matrix, Lines rows, int[::1] basic) except -1 nogil
     @cython.locals(queued=int)
     cdef int _take_column_singletons(self, SparseMatrix matrix, int[::1] basic) except -1 nogil

@@ -4,11 +4,10 @@ A basis is mostly triangular. Logicals and column singletons give rows of U, and
 just as they stand in the matrix (Suhl and Suhl 1990). What is left is the nucleus.
 """
 
-import numpy as np
-
-from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.arrays import Indices
 from halfspace.solver.linalg.lines import Lines
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
 
 # In a scaled matrix, a column with nothing larger left depends on the columns before it.
 SMALLEST_PIVOT = 1e-11
@@ -18,8 +17,8 @@ class Pivots:
     """Step k, or slot k, eliminated row `row_of[k]` with the basis column at `position_of[k]`.
 
     Line k of `lower` is its column of multipliers, by row; line k of `upper` is its row without the pivot, by
-    position. `slot_of_row` and `slot_of_position` are -1 until the pivot is made. The logicals take the first slots,
-    and no line of `lower` before `first_lower` has entries.
+    position. `slot_of_row` and `slot_of_position` are -1 until the pivot is made. The given logicals take the first
+    slots, and no line of `lower` before `first_lower` has entries.
     """
 
     def __init__(self, matrix: SparseMatrix, slots: int) -> None:
@@ -30,17 +29,17 @@ class Pivots:
         self.logicals = 0
         self.first_lower = 0
         self.smallest = SMALLEST_PIVOT
-        self.row_of: Indices = np.empty(size, np.int32)
-        self.position_of: Indices = np.empty(slots, np.int32)
-        self.slot_of_row: Indices = np.empty(size, np.int32)
-        self.slot_of_position: Indices = np.empty(size, np.int32)
-        self.inverse: Floats = np.empty(slots)
+        self.row_of = Storage.indices(size)
+        self.position_of = Storage.indices(slots)
+        self.slot_of_row = Storage.indices(size)
+        self.slot_of_position = Storage.indices(size)
+        self.inverse = Storage.floats(slots)
         self.lower = Lines(slots, 4 * size + 256)
         self.upper = Lines(slots, 12 * size + 1024)
         self.rows = Lines(size, 6 * size + 256)
-        self.row_count: Indices = np.empty(size, np.int32)
-        self.column_count: Indices = np.empty(size, np.int32)
-        self.queue: Indices = np.empty(size + 1, np.int32)
+        self.row_count = Storage.indices(size)
+        self.column_count = Storage.indices(size)
+        self.queue = Storage.indices(size + 1)
 
     def record(self, row: int, position: int, pivot: float, lower_room: int, upper_room: int) -> int:
         """Begin the next slot, with empty lines, and return it."""
@@ -66,6 +65,24 @@ class Pivots:
         self._take_row_singletons(self.matrix, self.lower, basic)
         return 0
 
+    def fill_with_logicals(self, basic: Indices) -> int:
+        """Give each position that found no pivot the logical of a row that found none. L^-1 leaves those unchanged."""
+        for slot in range(self.count):
+            place = self.upper.start[slot]
+            for entry in range(self.upper.start[slot], self.upper.end[slot]):
+                self.upper.index[place] = self.upper.index[entry]
+                self.upper.value[place] = self.upper.value[entry]
+                place += self.slot_of_position[self.upper.index[entry]] >= 0
+            self.upper.end[slot] = place
+        row = 0
+        for position in range(self.size):
+            if self.slot_of_position[position] < 0:
+                while self.slot_of_row[row] >= 0:
+                    row += 1
+                basic[position] = self.matrix.columns + row
+                self.record(row, position, -1.0, 0, 2)
+        return 0
+
     def _copy_by_rows(self, matrix: SparseMatrix, rows: Lines, basic: Indices) -> int:
         for i in range(self.size):
             self.slot_of_row[i] = -1
@@ -74,7 +91,7 @@ class Pivots:
         for position in range(self.size):
             j = basic[position]
             self.column_count[position] = 0
-            if j < matrix.columns:
+            if 0 <= j < matrix.columns:
                 self.column_count[position] = matrix.start[j + 1] - matrix.start[j]
                 for entry in range(matrix.start[j], matrix.start[j + 1]):
                     self.row_count[matrix.index[entry]] += 1
@@ -83,7 +100,7 @@ class Pivots:
             rows.open(i, self.row_count[i])
         for position in range(self.size):
             j = basic[position]
-            if j < matrix.columns:
+            if 0 <= j < matrix.columns:
                 for entry in range(matrix.start[j], matrix.start[j + 1]):
                     place = rows.end[matrix.index[entry]]
                     rows.end[matrix.index[entry]] = place + 1

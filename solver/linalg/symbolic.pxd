@@ -1,5 +1,7 @@
 cimport cython
 
+from halfspace.solver.linalg.storage cimport Storage
+
 cdef int WIDEST
 cdef double DENSE_COST, ENTRY_COST, PANEL_COST, MOST_ZEROS, TINY_PANEL
 
@@ -13,7 +15,7 @@ cdef class Symbolic:
     cdef int[::1] start, neighbour, parent, link
 
     @cython.locals(one=int[::1], two=int[::1], three=int[::1], four=int[::1])
-    cdef void _analyse(self, scratch)
+    cdef void _analyse(self, int size)
     cdef void _find_tree(self, int[::1] ancestor) noexcept nogil
     @cython.locals(k=int)
     cdef void _postorder(self, int[::1] size, int[::1] tallest, int[::1] label) noexcept nogil

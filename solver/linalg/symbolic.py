@@ -13,6 +13,7 @@ import cython
 import numpy as np
 
 from halfspace.solver.arrays import Indices
+from halfspace.solver.linalg.storage import Storage
 
 # Wide enough for BLAS to reach its peak; narrow enough to waste little above the diagonal and to poll between panels.
 WIDEST = 128
@@ -40,13 +41,19 @@ class Symbolic:
         self.start = start
         self.neighbour = neighbour
         self.order = order
-        self.position, self.parent, self.count, self.first, self.height, self.link = np.empty((6, nodes + 1), np.int32)
+        self.position = Storage.indices(nodes + 1)
+        self.parent = Storage.indices(nodes + 1)
+        self.count = Storage.indices(nodes + 1)
+        self.first = Storage.indices(nodes + 1)
+        self.height = Storage.indices(nodes + 1)
+        self.link = Storage.indices(nodes + 1)
         self.panels = 0
         self.entries = self.work = self.operations = 0.0
-        self._analyse(np.empty((4, nodes + 1), np.int32))
+        self._analyse(nodes + 1)
 
-    def _analyse(self, scratch: Indices) -> None:
-        one, two, three, four = scratch
+    def _analyse(self, size: int) -> None:
+        one, two = Storage.indices(size), Storage.indices(size)
+        three, four = Storage.indices(size), Storage.indices(size)
         with cython.nogil:
             self._find_tree(one)
             self._postorder(one, two, three)
@@ -192,16 +199,16 @@ class Symbolic:
     def find_rows(self) -> None:
         """List each panel's rows, by walking each row's subtree of panels. The graph is let go."""
         self.row_start = np.empty(self.panels + 1, np.int64)
-        self.panel_of = np.empty(self.nodes + 1, np.int32)
-        seen = np.full(self.panels + 1, -1, np.int32)
+        self.panel_of = Storage.indices(self.nodes + 1)
+        seen = Storage.filled_indices(self.panels + 1, -1)
         filled = np.empty(self.panels, np.int64)
-        above, head = np.empty((2, self.panels + 1), np.int32)
+        above, head = Storage.indices(self.panels + 1), Storage.indices(self.panels + 1)
         total = 0
         for panel in range(self.panels):
             self.row_start[panel] = total
             total += self.height[panel]
         self.row_start[self.panels] = total
-        self.row = np.empty(total, np.int32)
+        self.row = Storage.indices(total)
         with cython.nogil:
             for panel in range(self.panels):
                 filled[panel] = self.row_start[panel]

@@ -1,6 +1,7 @@
 cimport cython
 
 from halfspace.solver.linalg.lines cimport Lines
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.linalg.vector cimport SparseVector
 
 cdef extern from "bits.h" nogil:
@@ -27,6 +28,7 @@ cdef class Sweep:
     cdef void descend(
         self, Lines lines, double[::1] scale, int first, int last, SparseVector vector, int[::1] target_of
     ) noexcept nogil
+    cdef void discard(self, int last, SparseVector vector, int count) noexcept nogil
     cdef void gather_etas(self, Lines etas, int[::1] retired, int first, int count) noexcept nogil
     cdef void spread_etas(self, Lines by_slot, double[::1] inverse, int last) noexcept nogil
     cdef void scatter_etas(self, Lines etas, int[::1] retired, int first, int count) noexcept nogil

@@ -10,6 +10,7 @@ import numpy as np
 
 from halfspace.solver.arrays import Floats, Indices
 from halfspace.solver.linalg.lines import Lines
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.linalg.vector import SparseVector
 
 if not cython.compiled:
@@ -30,9 +31,10 @@ class Sweep:
     """
 
     def __init__(self, size: int) -> None:
-        self.value: Floats = np.zeros(size)
+        self.value = Storage.zero_floats(size)
         self.marks = np.zeros(((size >> 10) + 1) << 4, np.uint64)
-        self.blocks = np.ones((size >> 10) + 1, np.int16)
+        self.blocks = np.empty((size >> 10) + 1, np.int16)
+        self.blocks[:] = 1
         self.has_blocks = size >= SMALLEST_BLOCKED
         self.marking = True
         self.work = 0
@@ -107,6 +109,23 @@ class Sweep:
         vector.count = count
         vector.density += 0.1 * (count / (vector.size + 1.0) - vector.density)
         self.work += 8 * count + (last >> 8)
+
+    def discard(self, last: int, vector: SparseVector, count: int) -> None:
+        """End a solve halfway. The vector's density learns of the `count` nonzeros that it had by then."""
+        vector.density += 0.1 * (count / (vector.size + 1.0) - vector.density)
+        self.work += 4 * count
+        if not self.marking:
+            for slot in range(last):
+                self.value[slot] = 0.0
+            return
+        word = self._next_word(0, last)
+        while word >= 0:
+            pending = self.marks[word]
+            self.marks[word] = 0
+            while pending:
+                self.value[(word << 6) + lowest_bit(pending)] = 0.0
+                pending &= pending - 1
+            word = self._next_word(word + 1, last)
 
     def gather_etas(self, etas: Lines, retired: Indices, first: int, count: int) -> None:
         """Slot `first + k` takes over from slot `retired[k]`, less the dot product with line k."""

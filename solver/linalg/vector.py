@@ -1,9 +1,7 @@
 """A vector that knows where its nonzeros are, so that work on it is proportional to their number."""
 
-import numpy as np
-
-from halfspace.solver.arrays import Floats, Indices
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
 
 # Stands in for an entry that cancelled, so that it is not listed twice.
 CANCELLED = 1e-100
@@ -19,8 +17,8 @@ class SparseVector:
         self.size = size
         self.count = 0
         self.density = 0.0
-        self.value: Floats = np.zeros(size)
-        self.index: Indices = np.empty(size + 1, np.int32)
+        self.value = Storage.zero_floats(size)
+        self.index = Storage.indices(size + 1)
 
     def clear(self) -> None:
         if self.count * 4 > self.size:

@@ -7,7 +7,7 @@ cdef double INFINITY, HUGE, TINY, GAP, FAR
 @cython.final
 cdef class Sizes:
     cdef readonly double typical, firm, smallest, largest
-    cdef double ordinary_logs, firm_logs, tiny_logs, smallest_huge, largest_huge
+    cdef double ordinary_logs, firm_logs, tiny_logs, smallest_huge, largest_huge, latest, latest_log
     cdef long ordinary_count, firm_count, tiny_count
 
     cdef void _survey(self, const double[::1] lower, const double[::1] upper, const double[::1] unit) noexcept nogil

@@ -30,7 +30,7 @@ class Sizes:
     def __init__(self, lower: Floats, upper: Floats, unit: Floats) -> None:
         self.ordinary_logs = self.firm_logs = self.tiny_logs = 0.0
         self.ordinary_count = self.firm_count = self.tiny_count = 0
-        self.largest = self.largest_huge = 0.0
+        self.largest = self.largest_huge = self.latest = self.latest_log = 0.0
         self.smallest = self.smallest_huge = INFINITY
         self._survey(lower, upper, unit)
         self.firm = 2.0 ** (self.firm_logs / self.firm_count) if self.firm_count else 0.0
@@ -65,7 +65,9 @@ class Sizes:
             self.smallest_huge = min(self.smallest_huge, scaled)
             self.largest_huge = max(self.largest_huge, scaled)
         else:
-            size = log2(scaled)
+            if scaled != self.latest:
+                self.latest, self.latest_log = scaled, log2(scaled)
+            size = self.latest_log
             self.ordinary_logs += size
             self.ordinary_count += 1
             self.firm_logs += size * firm

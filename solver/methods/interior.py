@@ -52,6 +52,7 @@ class InteriorRun:
         self.work = 0.0
         self.stage: Stage = "ordering"
         self._method: InteriorPoint | None = None
+        self._simplex: Simplex | None = None
         self._factor_work = self._iteration_work = self._work_to_point = 0.0
         self._result = Result("imprecise")
         self._strides = self._run()
@@ -121,14 +122,14 @@ class InteriorRun:
         method.release()
         self.monitor.warn(f"{NAME} reached no answer that it could prove, so simplex took over.")
         if self._is_useful(result):
-            yield from self._from_vertex(finish(crossover(self.model, result, self.options, self.monitor)), None)
+            yield from self._from_vertex(finish(self._cross_over(result)), None)
         else:
             yield from simplex_answers(Simplex(self.model, self.options, self.monitor), "dual", self.monitor)
 
     def abandon(self) -> None:
         # The paused generator and this run refer to each other.
         self._strides.close()
-        self._method = None
+        self._method = self._simplex = None
 
     def _is_useful(self, point: Result) -> bool:
         return self._method is not None and self._method.error < USEFUL_START and point.duals is not None
@@ -148,7 +149,7 @@ class InteriorRun:
             self.stage, self._work_to_point = "crossover", self.work
             # The factor is often the largest thing in memory, and nothing from here on needs it.
             method.release()
-            result = yield from crossover(self.model, result, self.options, self.monitor)
+            result = yield from self._cross_over(result)
         if result.status == "unbounded" or (result.status == "imprecise" and method.error > USEFUL_START):
             method.release()
             result = yield from self._settle_feasibility(result)
@@ -161,16 +162,19 @@ class InteriorRun:
         if claim.ray is None and found.status in ("optimal", "imprecise"):
             return claim
         if found.status == "optimal":
-            found = yield from crossover(model, found, self.options, self.monitor)
+            found = yield from crossover(Simplex(model, self.options, self.monitor), found)
         if found.status == "optimal":
             found = replace(found, status="unbounded", ray=claim.ray)
         return replace(found, duals=None, reduced_costs=None)
 
+    def _cross_over(self, point: Result) -> Strides[Result]:
+        self._simplex = Simplex(self.model, self.options, self.monitor)
+        return crossover(self._simplex, point)
+
     def _from_vertex(self, vertex: Result, phase: str | None) -> Answers:
-        if vertex.column_basis is None or vertex.row_basis is None:
+        simplex, self._simplex = self._simplex, None
+        if simplex is None or vertex.column_basis is None:
             return iter([Answer(NAME, vertex)])
-        simplex = Simplex(self.model, self.options, self.monitor)
-        simplex.set_basis(vertex.column_basis, vertex.row_basis)
         # The dual method would perturb the costs, and with them lose most of what the interior point has found.
         return simplex_answers(simplex, "primal", self.monitor, phase)
 

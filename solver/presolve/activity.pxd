@@ -1,5 +1,6 @@
 cimport cython
 
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.presolve.lines cimport Lines
 
 cdef double inf, ROUNDING, CANCELLATION, DOUBT

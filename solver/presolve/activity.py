@@ -12,8 +12,7 @@ They are kept up to date term by term unless the line is `stale`; call `refresh`
 
 from math import inf
 
-import numpy as np
-
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.presolve.lines import Lines
 
 # The relative error that a short sum may carry.
@@ -28,15 +27,15 @@ class Activities:
     def __init__(self, lines: Lines, negligible: float) -> None:
         self.lines = lines
         self.negligible = negligible
-        self.floor = np.zeros(lines.count)
-        self.ceiling = np.zeros(lines.count)
-        self.sum_lower = np.empty(lines.count)
-        self.sum_upper = np.empty(lines.count)
-        self.least = np.empty(lines.count)
-        self.most = np.empty(lines.count)
-        self.least_open = np.empty(lines.count, np.int32)
-        self.most_open = np.empty(lines.count, np.int32)
-        self.stale = np.empty(lines.count, np.int32)
+        self.floor = Storage.zero_floats(lines.count)
+        self.ceiling = Storage.zero_floats(lines.count)
+        self.sum_lower = Storage.floats(lines.count)
+        self.sum_upper = Storage.floats(lines.count)
+        self.least = Storage.floats(lines.count)
+        self.most = Storage.floats(lines.count)
+        self.least_open = Storage.indices(lines.count)
+        self.most_open = Storage.indices(lines.count)
+        self.stale = Storage.indices(lines.count)
         self.stale[:] = 1
         self.spent = 0
 

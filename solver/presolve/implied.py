@@ -6,8 +6,7 @@ that implied it is alive, and never for that line itself. Nothing but removing l
 
 from math import inf
 
-import numpy as np
-
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.presolve.workspace import Workspace
 
 
@@ -17,10 +16,10 @@ class ImpliedBounds:
         self.work = work
         self.offset = last if last < work.lines.count else 0
         count = work.lines.count - (last - first)
-        self.floor = np.empty(count)
-        self.ceiling = np.empty(count)
-        self.floor_source = np.empty(count, np.int32)
-        self.ceiling_source = np.empty(count, np.int32)
+        self.floor = Storage.floats(count)
+        self.ceiling = Storage.floats(count)
+        self.floor_source = Storage.indices(count)
+        self.ceiling_source = Storage.indices(count)
         self.found = False
         self._copy_bounds(work, count)
         self._gather(work, first, last)

@@ -9,9 +9,9 @@ A line is a column (0 to `columns - 1`) or a row (`columns` onwards), so one rou
 """
 
 import cython
-import numpy as np
 
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
 
 
 class Lines:
@@ -20,10 +20,10 @@ class Lines:
         self.count = matrix.columns + matrix.rows
         self.live_columns = matrix.columns
         self.live_rows = matrix.rows
-        self.start = np.empty(self.count, np.int32)
-        self.end = np.empty(self.count, np.int32)
-        self.limit = np.zeros(self.count, np.int32)
-        self.alive = np.empty(self.count, np.int32)
+        self.start = Storage.indices(self.count)
+        self.end = Storage.indices(self.count)
+        self.limit = Storage.zero_indices(self.count)
+        self.alive = Storage.indices(self.count)
         self.used = 0
         self.nonzeros = 0
         # Pages that are never written cost nothing, so the room for fill is free until it is used.
@@ -31,9 +31,9 @@ class Lines:
         self._fill_in(matrix)
 
     def _allocate(self, capacity: int) -> None:
-        self.other = np.empty(capacity, np.int32)
-        self.twin = np.empty(capacity, np.int32)
-        self.value = np.empty(capacity)
+        self.other = Storage.indices(capacity)
+        self.twin = Storage.indices(capacity)
+        self.value = Storage.floats(capacity)
         self.capacity = capacity
 
     def _fill_in(self, matrix: SparseMatrix) -> None:

@@ -1,5 +1,6 @@
 cimport cython
 
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.presolve.rule cimport Rule
 from halfspace.solver.presolve.workspace cimport Workspace
 

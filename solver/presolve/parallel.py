@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.presolve.rule import Rule
 from halfspace.solver.presolve.workspace import Workspace
 
@@ -21,9 +22,8 @@ class ParallelLines(Rule):
         buckets = 16
         while buckets < 2 * (lines.live_columns if first < lines.columns else lines.live_rows):
             buckets *= 2
-        newest = np.empty(buckets, np.int32)
-        newest[:] = -1
-        older = np.empty(last - first, np.int32)
+        newest = Storage.filled_indices(buckets, -1)
+        older = Storage.indices(last - first)
         keys = np.empty(last - first, np.int64)
         for line in range(first, last):
             if lines.end[line] == lines.start[line]:

@@ -1,5 +1,6 @@
 cimport cython
 
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.presolve.lines cimport Lines
 
 cdef double inf
@@ -16,7 +17,8 @@ cdef class Tape:
     cdef void put_integer(self, int integer) noexcept nogil
     cdef void put(self, double number) noexcept nogil
     cdef void put_line(self, Lines lines, int line, int without)
-    cdef void _reserve(self, int room)
+    cdef inline void _reserve(self, int room)
+    cdef void _grow(self, int room)
 
 
 @cython.final

@@ -11,6 +11,7 @@ from math import inf
 import numpy as np
 
 from halfspace.solver.arrays import BASIC, FREE, LOWER, UPPER
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.presolve.lines import Lines
 
 # The most that a record holds apart from its lines.
@@ -20,8 +21,8 @@ FIELDS = 16
 class Tape:
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
-        self.integers = np.empty(self.capacity, np.int32)
-        self.numbers = np.empty(self.capacity)
+        self.integers = Storage.indices(self.capacity)
+        self.numbers = Storage.floats(self.capacity)
         self.integer_count = 0
         self.number_count = 0
         self.last = -1
@@ -55,13 +56,15 @@ class Tape:
         self.integers[head] = self.integer_count - head - 1
 
     def _reserve(self, room: int) -> None:
-        if max(self.integer_count, self.number_count) + room <= self.capacity:
-            return
+        if max(self.integer_count, self.number_count) + room > self.capacity:
+            self._grow(room)
+
+    def _grow(self, room: int) -> None:
         integers = self.integers
         numbers = self.numbers
         self.capacity = 2 * self.capacity + room
-        self.integers = np.empty(self.capacity, np.int32)
-        self.numbers = np.empty(self.capacity)
+        self.integers = Storage.indices(self.capacity)
+        self.numbers = Storage.floats(self.capacity)
         self.integers[: self.integer_count] = integers[: self.integer_count]
         self.numbers[: self.number_count] = numbers[: self.number_count]
 

@@ -2,6 +2,7 @@ cimport cython
 from libc.math cimport ceil, floor
 
 from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.presolve.activity cimport Activities
 from halfspace.solver.presolve.lines cimport Lines
 from halfspace.solver.presolve.tape cimport Tape

@@ -15,6 +15,7 @@ from halfspace.solver.arrays import Flags, Floats, Indices
 from halfspace.solver.core.model import Model
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.presolve.activity import Activities
 from halfspace.solver.presolve.lines import Lines
 from halfspace.solver.presolve.tape import Tape
@@ -52,15 +53,15 @@ class Workspace:
         self.cost = np.array(model.cost, np.float64)
         self.constant = model.constant
         self.integer = np.zeros(count, np.int8)
-        self.queue = np.empty(count + 1, np.int32)
-        self.queued = np.zeros(count, np.int32)
+        self.queue = Storage.indices(count + 1)
+        self.queued = Storage.zero_indices(count)
         self.head = 0
         self.tail = 0
         # One line, spread out by crossing line. `dense` is all zero between uses.
-        self.dense = np.zeros(count)
-        self.seen = np.zeros(count, np.int32)
+        self.dense = Storage.zero_floats(count)
+        self.seen = Storage.zero_indices(count)
         # The factor by which an error in a column reaches the columns that were solved for in terms of it.
-        self.growth = np.ones(model.columns)
+        self.growth = Storage.filled_floats(model.columns, 1.0)
         self.spent = 0
         self.next_poll = 0
         self.budget = WORK_PER_ENTRY * (count + self.lines.nonzeros + 1000.0)

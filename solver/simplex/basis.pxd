@@ -8,3 +8,4 @@ cdef signed char BASIC, LOWER, UPPER, FREE
 cpdef int load_basis(State state, const signed char[::1] codes) except -1
 @cython.locals(codes="signed char[::1]")
 cpdef basis_codes(State state)
+cpdef void load_sides(State state, const signed char[::1] codes) noexcept

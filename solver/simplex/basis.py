@@ -16,7 +16,6 @@ def load_basis(state: State, codes: Codes) -> int:
     """
     count = 0
     for j in range(state.size - 1, -1, -1):
-        state.move[j] = -1.0 if codes[j] == UPPER else 1.0 if codes[j] == LOWER else 0.0
         if codes[j] == BASIC:
             if count < state.rows:
                 state.basic[count] = j
@@ -26,9 +25,16 @@ def load_basis(state: State, codes: Codes) -> int:
         if count < state.rows and codes[j] != BASIC:
             state.basic[count] = j
             count += 1
+    load_sides(state, codes)
+    return wrong
+
+
+def load_sides(state: State, codes: Codes) -> None:
+    """Take `state.basic` as the basis, with the other variables at the bounds that the codes name."""
+    for j in range(state.size):
+        state.move[j] = -1.0 if codes[j] == UPPER else 1.0 if codes[j] == LOWER else 0.0
     state.restore_bounds()
     state.adopt_basis()
-    return wrong
 
 
 def basis_codes(state: State) -> Codes:

@@ -1,5 +1,7 @@
 cimport cython
 
+from halfspace.solver.linalg.storage cimport Storage
+
 cdef double STABLE_SHARE
 cdef int SAMPLES
 

@@ -6,9 +6,7 @@ takes `drop` off the slope: an infinite drop cannot be passed. The best step end
 (Harris 1973).
 """
 
-import numpy as np
-
-from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.storage import Storage
 
 # A shorter step is better than a pivot this much smaller than one that was passed.
 STABLE_SHARE = 0.1
@@ -21,12 +19,12 @@ class Breakpoints:
     def __init__(self, capacity: int) -> None:
         self.count = 0
         self.passed = 0
-        self.name: Indices = np.empty(capacity, np.int32)
-        self.slack: Floats = np.empty(capacity)
-        self.rate: Floats = np.empty(capacity)
-        self.drop: Floats = np.empty(capacity)
-        self.ratio: Floats = np.empty(capacity)
-        self.order: Indices = np.empty(capacity, np.int32)
+        self.name = Storage.indices(capacity)
+        self.slack = Storage.floats(capacity)
+        self.rate = Storage.floats(capacity)
+        self.drop = Storage.floats(capacity)
+        self.ratio = Storage.floats(capacity)
+        self.order = Storage.indices(capacity)
 
     def choose(self, slope: float, tolerance: float) -> int:
         """Return the breakpoint at which to stop, or -1 if the slope outlasts them all.

@@ -2,6 +2,7 @@ cimport cython
 
 from halfspace.solver.linalg.markowitz cimport Buckets
 from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.simplex.state cimport State
 
 cdef double INFINITY, STABLE_SHARE, LARGEST_GROWTH

@@ -4,10 +4,9 @@ The logical of an equation can never move, so each one in the basis costs an ite
 fewest columns left, make its best column basic and rule its other columns out. That keeps the basis triangular.
 """
 
-import numpy as np
-
 from halfspace.solver.linalg.markowitz import Buckets
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.simplex.state import State
 
 INFINITY = float("inf")
@@ -21,9 +20,9 @@ def crash(state: State, costless: bool) -> int:
     """Start from the basis of logicals. With `costless` only columns of zero cost enter, so the duals stay zero."""
     matrix: SparseMatrix = state.matrix
     by_rows: SparseMatrix = state.pivot_row.by_rows
-    largest = np.zeros(state.columns)  # Zero once a column is ruled out.
-    left = np.zeros(state.rows, np.int32)  # Zero once a row is done with.
-    growth = np.ones(state.rows)
+    largest = Storage.zero_floats(state.columns)  # Zero once a column is ruled out.
+    left = Storage.zero_indices(state.rows)  # Zero once a row is done with.
+    growth = Storage.filled_floats(state.rows, 1.0)
     for j in range(state.columns):
         if state.lower[j] < state.upper[j] and not (costless and state.cost[j] != 0.0):
             for entry in range(matrix.start[j], matrix.start[j + 1]):

@@ -13,9 +13,10 @@ import numpy as np
 from halfspace.solver.arrays import Codes, Floats, Indices
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
+from halfspace.solver.linalg.lu import Factorization
 from halfspace.solver.linalg.strides import Stride, Strides, finish
 from halfspace.solver.options import Options
-from halfspace.solver.simplex.basis import basis_codes, load_basis
+from halfspace.solver.simplex.basis import basis_codes, load_basis, load_sides
 from halfspace.solver.simplex.crash import crash
 from halfspace.solver.simplex.dual import DualSimplex
 from halfspace.solver.simplex.dual_start import box_for_phase_one, count_unflippable, perturb_costs
@@ -49,11 +50,12 @@ class Simplex:
     A variable below `model.columns` is a column, and any other is the row `variable - model.columns`.
     """
 
-    def __init__(self, model: Model, options: Options, monitor: Monitor) -> None:
+    def __init__(self, model: Model, options: Options, monitor: Monitor, factors: Factorization | None = None) -> None:
+        """`factors` is one for the model's matrix, to be used in place of a new one."""
         self.model = model
         self.monitor = monitor
         self.tolerances = (options.feasibility_tolerance, options.optimality_tolerance)
-        self.state = State(model, *self.tolerances)
+        self.state = State(model, *self.tolerances, factors)
         self.method: Method = "auto"
         self.work_between_polls = WORK_BETWEEN_POLLS
         # Whether the costs and bounds are other than the model's, so that the objective is not worth reporting.
@@ -94,6 +96,13 @@ class Simplex:
         replaced = state.factorize()
         self._basic, self._build, self._returns_left = np.array(state.basic), factors.builds, MOST_RETURNS
         return max(wrong, replaced)
+
+    def adopt_factored(self, basic: Indices, codes: Codes) -> None:
+        """Start from the basis that the state's factors already stand for, with its variables in their order."""
+        self._cold = False
+        np.asarray(self.state.basic)[:] = basic
+        load_sides(self.state, codes)
+        self.state.factorized = True
 
     def restate(self, model: Model, options: Options, monitor: Monitor) -> None:
         """Take up another model with the same matrix. The basis and its factors stay."""

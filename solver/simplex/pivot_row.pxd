@@ -1,6 +1,7 @@
 cimport cython
 
 from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.linalg.vector cimport SparseVector
 
 cdef int LONGEST_PARTITIONED
@@ -23,6 +24,8 @@ cdef class PivotRow:
     cpdef void compute(self, SparseVector row) noexcept nogil
     @cython.locals(count=int)
     cpdef void list_nonzeros(self) noexcept nogil
+    @cython.locals(count=int)
+    cdef void list_nonbasic(self, int[::1] position) noexcept nogil
     cpdef void subtract_from(self, double[::1] target, double factor) noexcept nogil
     cdef void _add_dense(self, SparseMatrix by_rows, SparseVector row) noexcept nogil
     @cython.locals(count=int)

@@ -1,9 +1,8 @@
 """The pivot row: a row of B^-1 times the nonbasic columns of [A -I], computed from a copy of A by rows."""
 
-import numpy as np
-
 from halfspace.solver.arrays import Floats, Indices
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.linalg.vector import SparseVector
 
 # In a row up to this length the nonbasic entries are kept first. In a longer one the search would cost too much.
@@ -21,9 +20,9 @@ class PivotRow:
         self.matrix = matrix
         self.by_rows = matrix.transposed()
         self.size = matrix.columns + matrix.rows
-        self.end: Indices = np.empty(matrix.rows, np.int32)
-        self.value: Floats = np.zeros(self.size)
-        self.index: Indices = np.empty(self.size + 1, np.int32)
+        self.end = Storage.indices(matrix.rows)
+        self.value = Storage.zero_floats(self.size)
+        self.index = Storage.indices(self.size + 1)
         self.count = 0
         self.dense = False
         self.work = 0
@@ -81,6 +80,17 @@ class PivotRow:
                 self.index[count] = j
                 count += self.value[j] != 0.0
             self.count = count
+
+    def list_nonbasic(self, position: Indices) -> None:
+        """The same, with the entries of basic variables made zero."""
+        self.list_nonzeros()
+        count = 0
+        for k in range(self.count):
+            j = self.index[k]
+            self.index[count] = j
+            count += position[j] < 0
+            self.value[j] *= position[j] < 0
+        self.count = count
 
     def subtract_from(self, target: Floats, factor: float) -> None:
         if self.dense:

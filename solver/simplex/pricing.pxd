@@ -1,5 +1,7 @@
 cimport cython
 
+from halfspace.solver.linalg.storage cimport Storage
+
 cdef int SMALLEST_LISTED
 cdef double LISTED_SHARE
 

@@ -4,9 +4,8 @@ When an iteration changes few entries, scanning all of them would be most of its
 best ones. Invariant, while `listing`: no entry outside the list has a merit above `cutoff`.
 """
 
-import numpy as np
-
-from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.arrays import Indices
+from halfspace.solver.linalg.storage import Storage
 
 # Below this many entries a scan is always quick enough.
 SMALLEST_LISTED = 200
@@ -17,12 +16,12 @@ LISTED_SHARE = 0.1
 class Pricing:
     def __init__(self, size: int) -> None:
         self.size = size
-        self.violation: Floats = np.zeros(size)
-        self.weight: Floats = np.ones(size)
+        self.violation = Storage.zero_floats(size)
+        self.weight = Storage.filled_floats(size, 1.0)
         self.target = 16 + int(0.5 * size**0.5)
-        self.members: Indices = np.empty(size + self.target, np.int32)
-        self.listed: Indices = np.zeros(size, np.int32)
-        self.heap: Floats = np.empty(self.target)
+        self.members = Storage.indices(size + self.target)
+        self.listed = Storage.zero_indices(size)
+        self.heap = Storage.floats(self.target)
         self.count = 0
         self.cutoff = 0.0
         self.listing = False

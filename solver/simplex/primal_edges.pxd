@@ -1,5 +1,6 @@
 cimport cython
 
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.linalg.vector cimport SparseVector
 from halfspace.solver.simplex.pivot_row cimport PivotRow
 from halfspace.solver.simplex.state cimport State

@@ -5,9 +5,8 @@ over the `reference` variables (Forrest and Goldfarb 1992). At the basis of logi
 other they are the nonbasic ones, which makes every weight 1 to begin with.
 """
 
-import numpy as np
-
 from halfspace.solver.arrays import Floats
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.linalg.vector import SparseVector
 from halfspace.solver.simplex.pivot_row import PivotRow
 from halfspace.solver.simplex.state import State
@@ -18,7 +17,7 @@ SMALLEST_WEIGHT = 1e-4
 class PrimalEdges:
     def __init__(self, state: State, weight: Floats) -> None:
         self.weight = weight
-        self.reference: Floats = np.empty(state.size)
+        self.reference = Storage.floats(state.size)
         self.projection = SparseVector(state.rows)
 
     def reset(self, state: State) -> None:

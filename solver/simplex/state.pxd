@@ -1,7 +1,9 @@
 cimport cython
+from libc.math cimport sqrt
 
 from halfspace.solver.linalg.lu cimport Factorization
 from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.linalg.vector cimport SparseVector
 from halfspace.solver.simplex.pivot_row cimport PivotRow
 

@@ -12,14 +12,19 @@ Variable `columns + i` is the activity of row i, so its reduced cost is that row
 5. `fresh` says that no pivot was made since the values and reduced costs were computed from scratch.
 """
 
+import cython
 import numpy as np
 
 from halfspace.solver.arrays import Floats, Indices
 from halfspace.solver.core.model import Model
 from halfspace.solver.linalg.lu import Factorization
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.linalg.vector import SparseVector
 from halfspace.solver.simplex.pivot_row import PivotRow
+
+if not cython.compiled:
+    from math import sqrt
 
 INFINITY = float("inf")
 # Rebuild after rebuild with hardly a pivot between them means that the method is chasing its own rounding error, as
@@ -33,29 +38,29 @@ SOLVE_NOISE = 1e-14
 
 
 class State:
-    def __init__(self, model: Model, feasibility_tolerance: float, optimality_tolerance: float) -> None:
+    def __init__(self, model: Model, feasibility: float, optimality: float, factors: Factorization | None) -> None:
         self.matrix = model.matrix
         self.rows = model.rows
         self.columns = model.columns
         self.size = self.rows + self.columns
-        self.feasibility_tolerance = feasibility_tolerance
-        self.optimality_tolerance = optimality_tolerance
+        self.feasibility_tolerance = feasibility
+        self.optimality_tolerance = optimality
         self.true_cost: Floats = np.concatenate((model.cost, np.zeros(self.rows)))
         self.true_lower: Floats = np.concatenate((model.column_lower, model.row_lower))
         self.true_upper: Floats = np.concatenate((model.column_upper, model.row_upper))
-        self.cost: Floats = np.empty(self.size)
-        self.lower: Floats = np.empty(self.size)
-        self.upper: Floats = np.empty(self.size)
-        self.value: Floats = np.zeros(self.size)
-        self.move: Floats = np.zeros(self.size)
-        self.reduced: Floats = np.zeros(self.size)
-        self.position: Indices = np.empty(self.size, np.int32)
+        self.cost = Storage.floats(self.size)
+        self.lower = Storage.floats(self.size)
+        self.upper = Storage.floats(self.size)
+        self.value = Storage.zero_floats(self.size)
+        self.move = Storage.zero_floats(self.size)
+        self.reduced = Storage.zero_floats(self.size)
+        self.position = Storage.indices(self.size)
         self.basic: Indices = np.arange(self.columns, self.size, dtype=np.int32)
-        self.basic_value: Floats = np.zeros(self.rows)
-        self.basic_lower: Floats = np.empty(self.rows)
-        self.basic_upper: Floats = np.empty(self.rows)
-        self.duals: Floats = np.zeros(self.rows)
-        self.factors = Factorization(self.matrix)
+        self.basic_value = Storage.zero_floats(self.rows)
+        self.basic_lower = Storage.floats(self.rows)
+        self.basic_upper = Storage.floats(self.rows)
+        self.duals = Storage.zero_floats(self.rows)
+        self.factors = factors or Factorization(self.matrix)
         self.pivot_row = PivotRow(self.matrix)
         self.scratch = SparseVector(self.rows)
         self.free_nonbasic = 0
@@ -135,7 +140,7 @@ class State:
 
     def zero_pivot(self, squared_norm: float) -> float:
         """The size below which an entry of a solve is taken for zero, given the norm of that solve's result."""
-        return float(max(min(ZERO_PIVOT, 0.01 * self.optimality_tolerance), SOLVE_NOISE * squared_norm**0.5))
+        return float(max(min(ZERO_PIVOT, 0.01 * self.optimality_tolerance), SOLVE_NOISE * sqrt(squared_norm)))
 
     def factorize(self) -> int:
         """Return the number of dependent columns that had to leave the basis."""

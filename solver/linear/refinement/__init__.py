@@ -110,10 +110,8 @@ class Refinement:
 
     def _live(self) -> Magnifier:
         if self._magnifier is None:
-            simplex = self._simplex or Simplex(self.scale.model, self.options, self.monitor)
+            simplex = self._simplex or self.basis.lend_factors(self.options, self.monitor)
             self._magnifier = Magnifier(self.basis, simplex)
-            if self._simplex is None:
-                self._set_basis(self.basis.codes)
         return self._magnifier
 
     def _set_basis(self, codes: Codes) -> None:
@@ -178,7 +176,7 @@ class Refinement:
         if miss > NOISE * sizes[row] and abs(shift) > (self._miss[1] if self._miss else 0.0):
             self._miss = (row, abs(shift))
         levels.offset[columns + row] += shift
-        self.basis.settle()
+        self.basis.settle(multipliers=False)
         return True
 
     def _row_to_shift(self, sizes: Floats, miss: float) -> int:
@@ -200,7 +198,7 @@ class Refinement:
         if gain <= gain_allowed(self.scale, direction[:columns], multipliers[columns:]):
             column = int((np.abs(direction[:columns]) * np.asarray(basis.multipliers.terms)[:columns]).argmax())
             basis.multipliers.offset[column] += gain / direction[column]
-            basis.settle()
+            basis.settle(levels=False)
             return
         below, above = basis.room()
         distances = np.maximum(np.where(direction > 0.0, above, -below), 0.0)

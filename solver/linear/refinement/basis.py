@@ -3,10 +3,13 @@
 import numpy as np
 
 from halfspace.solver.arrays import BASIC, FREE, Codes, Floats, Indices
+from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.linalg.lu import Factorization
 from halfspace.solver.linear.own_scale import OwnScale
 from halfspace.solver.linear.refinement.codes import mend_codes
 from halfspace.solver.linear.refinement.levels import Levels
+from halfspace.solver.options import Options
+from halfspace.solver.simplex import Simplex
 
 # The backward error that is put down to the rounding of the data: some tens of units in the last place.
 NOISE = 4e-15
@@ -53,19 +56,29 @@ class RefinedBasis:
         mend_codes(codes, scale.lower, scale.upper, scale.near_lower, scale.near_upper)
         self.codes, self._factors, self._basic = codes, factors, basic
 
-    def settle(self) -> bool:
-        """Return whether the basis could be solved to the accuracy of the data."""
+    def lend_factors(self, options: Options, monitor: Monitor) -> Simplex:
+        """A simplex on the whole model that holds this basis. From here on the two share their factors."""
+        simplex = Simplex(self.scale.model, options, monitor, self._factors)
+        simplex.adopt_factored(self._basic, self.codes)
+        self._basic = np.asarray(simplex.state.basic)
+        return simplex
+
+    def settle(self, *, levels: bool = True, multipliers: bool = True) -> bool:
+        """Solve the sides that have changed. Return whether they could be solved to the accuracy of the data."""
         while True:
             assert self._factors is not None
-            for side in (self.levels, self.multipliers):
-                side.hold(self.codes, self.scale.lower, self.scale.upper)
-            self.primal_violation = self.levels.settle(self._factors, self._basic)
-            self.dual_violation = self.multipliers.settle(self._factors, self._basic)
+            if levels:
+                self.levels.hold(self.codes, self.scale.lower, self.scale.upper)
+                self.primal_violation = self.levels.settle(self._factors, self._basic)
+            if multipliers:
+                self.multipliers.hold(self.codes, self.scale.lower, self.scale.upper)
+                self.dual_violation = self.multipliers.settle(self._factors, self._basic)
             if max(self.primal_violation, self.dual_violation) < np.inf:
                 return True
             if not (self._factors.updates or self._factors.tighten()):
                 return False
             self.load(self.codes)
+            levels = multipliers = True
 
     def direction(self, dual: bool, rough: Floats) -> Floats | None:
         """A Farkas vector's multipliers or a ray's levels, solved again from the simplex method's rough one.

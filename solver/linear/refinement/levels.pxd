@@ -2,6 +2,7 @@ cimport cython
 
 from halfspace.solver.linalg.lu cimport Factorization
 from halfspace.solver.linalg.matrix cimport SparseMatrix
+from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.linalg.vector cimport SparseVector
 
 cdef double INFINITY, CONVERGED, CULPRIT_SHARE
@@ -42,8 +43,10 @@ cdef class Levels:
     @cython.locals(found=bint, given=int, total=int, k=int, snap=double, effect=double)
     cdef bint _restore_culprits(self, SparseMatrix matrix) noexcept nogil
     @cython.locals(k=int)
-    cdef void _add_up(self, SparseMatrix matrix) noexcept nogil
-    cdef inline void _add(self, int k, double coefficient, int given) noexcept nogil
+    cdef void _add_up(self, SparseMatrix matrix, bint only_held) noexcept nogil
+    @cython.locals(high=double, low=double, terms=double)
+    cdef inline void _add_up_column(self, SparseMatrix matrix, int j) noexcept nogil
+    cdef inline void _set_sum(self, int k, double high, double low) noexcept nogil
 
 
 cdef double sum_error(double first, double second, double total) noexcept nogil

@@ -15,6 +15,7 @@ from halfspace.solver import arrays
 from halfspace.solver.arrays import Codes, Floats, Indices
 from halfspace.solver.linalg.lu import Factorization
 from halfspace.solver.linalg.matrix import SparseMatrix
+from halfspace.solver.linalg.storage import Storage
 from halfspace.solver.linalg.vector import SparseVector
 
 INFINITY = float("inf")
@@ -44,17 +45,16 @@ class Levels:
         self.noise = noise
         self.reach = reach
         self.largest_noise = largest_noise
-        table = np.zeros((10, self.size))
-        self.high: Floats = table[0]
-        self.low: Floats = table[1]
-        self.terms: Floats = table[2]
-        self.lower: Floats = table[3]
-        self.upper: Floats = table[4]
-        self.constant: Floats = table[5]
-        self.offset: Floats = table[6]
-        self.solved_high: Floats = table[7]
-        self.solved_low: Floats = table[8]
-        self.moved: Floats = table[9]
+        self.high = Storage.zero_floats(self.size)
+        self.low = Storage.zero_floats(self.size)
+        self.terms = Storage.zero_floats(self.size)
+        self.lower = Storage.zero_floats(self.size)
+        self.upper = Storage.zero_floats(self.size)
+        self.constant = Storage.zero_floats(self.size)
+        self.offset = Storage.zero_floats(self.size)
+        self.solved_high = Storage.zero_floats(self.size)
+        self.solved_low = Storage.zero_floats(self.size)
+        self.moved = Storage.zero_floats(self.size)
         self.held = np.zeros(self.size, np.uint8)
         self.restored = np.zeros(self.size, np.uint8)
         self.vector = SparseVector(matrix.rows)
@@ -109,7 +109,7 @@ class Levels:
         """One step of iterative refinement. Return the size of the residual that it set out from."""
         for k in range(self.first_given, self.last_given):
             self.high[k], self.low[k] = self.solved_high[k], self.solved_low[k]
-        self._add_up(self.matrix)
+        self._add_up(self.matrix, True)
         largest = 0.0
         for place in range(self.vector.size):
             self.vector.value[place] = self._residual(basic[place] if self.dual else self.columns + place)
@@ -149,11 +149,11 @@ class Levels:
             mark = self._nearest_mark(k)
             if abs((self.high[k] - mark) + self.low[k]) <= self.reach:
                 self.high[k], self.low[k] = mark, 0.0
-        self._add_up(self.matrix)
+        self._add_up(self.matrix, False)
         for _ in range(restorations):
             if not self._restore_culprits(self.matrix):
                 break
-            self._add_up(self.matrix)
+            self._add_up(self.matrix, False)
         for k in range(self.first_sum, self.last_sum):
             mark = self._nearest_mark(k)
             if abs((self.high[k] - mark) + self.low[k]) <= self._noise_of(k):
@@ -209,30 +209,48 @@ class Levels:
                         found = True
         return found
 
-    def _add_up(self, matrix: SparseMatrix) -> None:
+    def _add_up(self, matrix: SparseMatrix, only_held: bool) -> None:
+        """With `only_held`, sums that the basis does not hold may be left out."""
+        if self.dual:
+            for j in range(self.columns):
+                if self.held[j] or not only_held:
+                    self._add_up_column(matrix, j)
+            return
         for k in range(self.first_sum, self.last_sum):
             self.high[k], self.low[k] = self.constant[k], self.offset[k]
             self.terms[k] = abs(self.constant[k]) + abs(self.offset[k])
         for j in range(self.columns):
-            if self.dual:
+            given, remainder = self.high[j], self.low[j]
+            if given != 0.0:
                 for entry in range(matrix.start[j], matrix.start[j + 1]):
-                    if self.high[self.columns + matrix.index[entry]] != 0.0:
-                        self._add(j, -matrix.value[entry], self.columns + matrix.index[entry])
-            elif self.high[j] != 0.0:
-                for entry in range(matrix.start[j], matrix.start[j + 1]):
-                    self._add(self.columns + matrix.index[entry], matrix.value[entry], j)
+                    k = self.columns + matrix.index[entry]
+                    product = matrix.value[entry] * given
+                    high = self.high[k] + product
+                    error = product_error(matrix.value[entry], given, product) + matrix.value[entry] * remainder
+                    self.low[k] += error + sum_error(self.high[k], product, high)
+                    self.high[k] = high
+                    self.terms[k] += abs(product)
         for k in range(self.first_sum, self.last_sum):
-            high = self.high[k] + self.low[k]
-            self.low[k] = sum_error(self.high[k], self.low[k], high)
-            self.high[k] = high
+            self._set_sum(k, self.high[k], self.low[k])
 
-    def _add(self, k: int, coefficient: float, given: int) -> None:
-        product = coefficient * self.high[given]
-        high = self.high[k] + product
-        error = product_error(coefficient, self.high[given], product) + coefficient * self.low[given]
-        self.low[k] += error + sum_error(self.high[k], product, high)
-        self.high[k] = high
-        self.terms[k] += abs(product)
+    def _add_up_column(self, matrix: SparseMatrix, j: int) -> None:
+        high, low = self.constant[j], self.offset[j]
+        terms = abs(high) + abs(low)
+        for entry in range(matrix.start[j], matrix.start[j + 1]):
+            k = self.columns + matrix.index[entry]
+            if self.high[k] != 0.0:
+                coefficient = -matrix.value[entry]
+                product = coefficient * self.high[k]
+                error = product_error(coefficient, self.high[k], product) + coefficient * self.low[k]
+                low += error + sum_error(high, product, high + product)
+                high += product
+                terms += abs(product)
+        self._set_sum(j, high, low)
+        self.terms[j] = terms
+
+    def _set_sum(self, k: int, high: float, low: float) -> None:
+        self.high[k] = high + low
+        self.low[k] = sum_error(high, low, high + low)
 
 
 # Error-free transformations (Knuth; Dekker 1971). The verifier has its own, since it shares no code.

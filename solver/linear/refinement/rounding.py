@@ -5,7 +5,6 @@ is the end of a computation, or was cut to fit a field: it is trusted to 11 digi
 """
 
 import numpy as np
-import scipy.sparse as sp
 
 from halfspace.solver.arrays import Flags, Floats
 from halfspace.solver.linear.own_scale import OwnScale
@@ -26,10 +25,11 @@ def miss_allowed(
 
     The bounds of `frozen` entries are out of sight, and excuse nothing.
     """
-    weights, contradiction = np.abs(multipliers), abs(multipliers @ bounds)
-    bounds = np.where(frozen, 0.0, bounds)
-    rounding = _rounding(bounds * scale.level_unit, cut) / scale.level_unit
-    rounding = np.where(scale.rounded_zeros(bounds), np.abs(bounds) * (1.0 + CLEAR), rounding)
+    contradiction = abs(multipliers @ bounds)
+    used = ((multipliers != 0.0) & ~frozen).nonzero()[0]
+    is_zero, weights = scale.rounded_zeros(bounds)[used], np.abs(multipliers[used])
+    bounds, unit = bounds[used], scale.level_unit[used]
+    rounding = np.where(is_zero, np.abs(bounds) * (1.0 + CLEAR), _rounding(bounds * unit, cut) / unit)
     in_matrix = _in_matrix(scale, multipliers[scale.model.columns :], values, cut)
     # Huge values excuse no contradiction that the bounds show clearly by themselves.
     clear = CLEAR * (weights @ np.abs(bounds))
@@ -44,10 +44,12 @@ def gain_allowed(scale: OwnScale, ray: Floats, duals: Floats) -> float:
 
 
 def _in_matrix(scale: OwnScale, by_row: Floats, by_column: Floats, cut: bool) -> float:
-    stated, (start, index, value) = scale.problem.matrix, scale.model.matrix.arrays
-    share = _rounding(stated.data, cut) / np.abs(stated.data)
-    rounding = sp.csc_array((share * np.abs(value), index, start), shape=stated.shape)
-    return float(np.abs(by_row) @ (rounding @ np.abs(by_column)))
+    _, index, value = scale.model.matrix.arrays
+    entries = (by_row != 0.0)[index].nonzero()[0]
+    columns = scale.problem.matrix.indptr.searchsorted(entries, side="right") - 1
+    stated = scale.problem.matrix.data[entries]
+    terms = np.abs(by_row[index[entries]] * value[entries] * by_column[columns])
+    return float(terms @ (_rounding(stated, cut) / np.abs(stated)))
 
 
 def _rounding(stated: Floats, cut: bool) -> Floats:

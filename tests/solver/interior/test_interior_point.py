@@ -67,7 +67,7 @@ def test_small_problems_get_the_right_verdict_or_none_and_crossover_finds_a_vert
             converged += 1
             sign = 1 if problem.sense == "minimize" else -1
             assert sign * (model.cost @ result.values + model.constant) == pytest.approx(objective, abs=1e-5), seed
-            vertex = finish(crossover(model, result, Options(), monitor))
+            vertex = finish(crossover(Simplex(model, Options(), monitor), result))
             simplex = Simplex(model, Options(), monitor)
             assert simplex.set_basis(vertex.column_basis, vertex.row_basis) == 0, seed
             assert_optimal_vertex(model, simplex.solve("auto", "clean-up"))
@@ -201,10 +201,10 @@ def test_limits_end_it_with_the_current_point():
 def test_crossover_pushes_from_the_middle_of_an_optimal_face_and_heeds_limits():
     model = replace(Model.of(staircase(100)), cost=np.zeros(200), column_upper=np.full(200, 3.0))
     point = InteriorPoint(model, Options(), Monitor()).solve()
-    vertex = finish(crossover(model, point, Options(), monitor := Monitor()))
+    vertex = finish(crossover(Simplex(model, Options(), monitor := Monitor()), point))
     assert monitor.iterations_by_phase["crossover"] > 5
     assert_optimal_vertex(model, vertex)
-    stopped = finish(crossover(model, point, Options(), monitor := Monitor(iteration_limit=2)))
+    stopped = finish(crossover(Simplex(model, Options(), monitor := Monitor(iteration_limit=2)), point))
     assert (stopped.status, stopped.column_basis, monitor.iterations) == ("iteration_limit", None, 2)
 
 
@@ -277,7 +277,7 @@ def test_netlib_converges_in_few_iterations_and_needs_little_clean_up(corpus):
         if name.split(".")[0] in ("fit1p", "fit2p", "israel", "seba"):
             assert interior.formulation.kind != "normal equations"
             assert interior.formulation.symbolic.entries < 0.4 * model.rows**2
-        vertex = finish(crossover(model, point, Options(), monitor))
+        vertex = finish(crossover(Simplex(model, Options(), monitor), point))
         simplex = Simplex(model, Options(), monitor)
         simplex.set_basis(vertex.column_basis, vertex.row_basis)
         assert simplex.solve("auto", "clean-up").status == "optimal"
