@@ -19,4 +19,5 @@ cdef class DenseTails:
     cdef int _mark_rows(self, int first, int end, int[::1] seen, int stamp) noexcept
     cdef void _fill_blocks(self)
     cdef void _list_uses(self)
+    cdef void _visit_uses(self, bint record) noexcept
     cpdef void add_to(self, int panel, double[::1] theta, Scratch scratch) noexcept nogil

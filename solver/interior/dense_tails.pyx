@@ -116,13 +116,26 @@ cdef class DenseTails:
                 offset += rows
 
     cdef void _list_uses(self):
-        rows, row_start = np.asarray(self.row), np.asarray(self.row_start)[: self.blocks + 1]
-        panels = np.asarray(self.factor.symbolic.panel_of)[rows]
-        blocks = np.repeat(np.arange(self.blocks, dtype=np.int32), np.diff(row_start))
-        uses = np.flatnonzero(np.diff(panels, prepend=-1) | np.diff(blocks, prepend=-1))
-        uses = uses[np.argsort(panels[uses], kind="stable")]
-        self.use_start = np.searchsorted(panels[uses], np.arange(len(self.use_start))).astype(np.int64)
-        self.block, self.first_row = blocks[uses], (uses - row_start[blocks[uses]]).astype(np.int32)
+        cdef int panel
+        self._visit_uses(False)
+        for panel in range(self.factor.symbolic.panels):
+            self.use_start[panel + 2] += self.use_start[panel + 1]
+        self.block, self.first_row = np.empty((2, self.use_start[self.factor.symbolic.panels + 1]), np.int32)
+        self._visit_uses(True)
+
+    cdef void _visit_uses(self, bint record) noexcept:
+        """Count each panel's uses, or once they are counted, record them."""
+        cdef int block, panel, previous
+        cdef long long entry
+        for block in range(self.blocks):
+            previous = -1
+            for entry in range(self.row_start[block], self.row_start[block + 1]):
+                panel = self.factor.symbolic.panel_of[self.row[entry]]
+                if panel != previous and record:
+                    self.block[self.use_start[panel + 1]] = block
+                    self.first_row[self.use_start[panel + 1]] = entry - self.row_start[block]
+                self.use_start[panel + 2 - record] += panel != previous
+                previous = panel
 
     cpdef void add_to(self, int panel, double[::1] theta, Scratch scratch) noexcept nogil:
         cdef double weight[DEEPEST]

@@ -65,7 +65,7 @@ def choose(matrix: SparseMatrix, budget: float) -> Strides[Formulation | None]:
     """Return the cheapest formulation, or None if none comes near the budget of work or has a graph that fits."""
     if vector_work(matrix) > budget:
         return None
-    lengths = np.diff(matrix.arrays[0])
+    lengths = matrix.lengths()
     by_row = matrix.transposed()
     dense = _dense_columns(lengths, matrix.rows)
     kind: Kind = "dense columns" if len(dense) else "normal equations"
@@ -89,7 +89,7 @@ def choose(matrix: SparseMatrix, budget: float) -> Strides[Formulation | None]:
 
 
 def augmented(matrix: SparseMatrix, budget: float, by_row: SparseMatrix | None = None) -> Strides[Formulation | None]:
-    kept = np.flatnonzero(np.diff(matrix.arrays[0]) > SHORT_LENGTH).astype(np.int32)
+    kept = np.flatnonzero(matrix.lengths() > SHORT_LENGTH).astype(np.int32)
     return (yield from _formulate("augmented system", matrix, by_row or matrix.transposed(), kept, budget))
 
 
@@ -140,7 +140,7 @@ def _dense_columns(lengths: Indices, rows: int) -> Indices:
 def _formulate(
     kind: Kind, matrix: SparseMatrix, by_row: SparseMatrix, kept: Indices, budget: float
 ) -> Strides[Formulation | None]:
-    lengths = np.diff(matrix.arrays[0])
+    lengths = matrix.lengths()
     products = _products(lengths, kept)
     work = vector_work(matrix) * (AUGMENTED_PASSES if kind == "augmented system" else 1.0) + 0.5 * products
     lengths[kept] = 0

@@ -24,6 +24,8 @@ from halfspace.solver.solution import Status
 PHASE = "interior-point"
 # By default it aims at this share of the smaller of the options' tolerances, and settles for all of it on a stall.
 TOLERANCE_SHARE = 0.1
+# A point with less error than this may pass verification, and leads crossover to the optimum.
+NEARLY_OPTIMAL = 1e-5
 # Duals scaled to a largest entry of one are a Farkas vector if they lean on no infinite bound by more than this.
 FARKAS_NOISE = 1e-11
 # A point scaled in the same way is a ray if it misses A x = 0 by no more than this.
@@ -42,7 +44,7 @@ MOST_CORRECTORS = 6
 # A complementary pair is decided when one is this many times the other. So many others, or this share of the rows,
 # cost the clean-up less than further iterations would.
 DECIDED_RATIO = 100.0
-FEW_UNDECIDED = 60
+FEW_UNDECIDED = 80
 UNDECIDED_SHARE = 0.04
 # For the forecast: the digits that a solve gains, the iterations that one takes for each tenfold of rows, and the
 # digits' worth of evidence that this counts for. The iterations left go as this power of the digits left.
@@ -85,19 +87,22 @@ class InteriorPoint:
         """
         return finish(self.strides(tolerance))
 
-    def strides(self, tolerance: float | None = None) -> Strides[Result]:
-        """`solve`, with a pause every few milliseconds of the ordering, and before each factorisation."""
-        result = yield from self._solve(tolerance)
+    def strides(self, tolerance: float | None = None, *, for_crossover: bool = False) -> Strides[Result]:
+        """`solve`, with a pause every few milliseconds of the ordering, and before each factorisation.
+
+        `for_crossover` settles for a nearly optimal point that shows which variables will end at a bound.
+        """
+        result = yield from self._solve(tolerance, for_crossover)
         return self._folding.undo(result) if self._folding else result
 
-    def _solve(self, tolerance: float | None) -> Strides[Result]:
+    def _solve(self, tolerance: float | None, for_crossover: bool) -> Strides[Result]:
         acceptable = tolerance
         if tolerance is None or acceptable is None:
             acceptable = min(self.options.feasibility_tolerance, self.options.optimality_tolerance)
             tolerance = TOLERANCE_SHARE * acceptable
         try:
             self._stepper = self._stepper or (yield from self._start())
-            status = yield from self._iterate(self._stepper, tolerance)
+            status = yield from self._iterate(self._stepper, tolerance, for_crossover)
         except _StoppedError:
             status = self.monitor.stopped or "cancelled"
         if self._stepper is None:
@@ -122,9 +127,7 @@ class InteriorPoint:
 
     def is_undecided(self) -> bool:
         """Whether the best point leaves it open for many variables if they will end at a bound."""
-        pairs = self._form.boxed + self._form.bounded
-        primal, dual = np.asarray(self._best.primal)[:pairs], np.asarray(self._best.dual)[:pairs]
-        undecided = np.count_nonzero((primal < DECIDED_RATIO * dual) & (dual < DECIDED_RATIO * primal))
+        undecided = self._best.count_close_pairs(self._form.boxed + self._form.bounded, DECIDED_RATIO)
         return bool(undecided > max(FEW_UNDECIDED, UNDECIDED_SHARE * self._form.rows))
 
     def release(self) -> None:
@@ -183,13 +186,15 @@ class InteriorPoint:
         further_solves = system.solves - USUAL_SOLVES * system.factorizations
         return system.factorizations * self.formulation.work + further_solves * self._solve_work(self.formulation)
 
-    def _iterate(self, stepper: Stepper, tolerance: float) -> Strides[Status]:
+    def _iterate(self, stepper: Stepper, tolerance: float, for_crossover: bool) -> Strides[Status]:
         residuals = stepper.residuals
         watch = Watch(tolerance)
         while True:
             if residuals.error < self.error:
                 self.error = residuals.error
                 self._best.assign(stepper.point)
+                if for_crossover and self.error < NEARLY_OPTIMAL and not self.is_undecided():
+                    return "optimal"
             if residuals.error <= tolerance:
                 return "optimal"
             if self._proves_infeasible(stepper):

@@ -13,6 +13,7 @@ cdef class Vectors:
     cdef readonly double primal_step, dual_step
 
     cpdef assign(self, Vectors other)
+    cpdef long count_close_pairs(self, int pairs, double ratio) noexcept
 
 
 @cython.final

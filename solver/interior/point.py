@@ -32,6 +32,13 @@ class Vectors:
         self.dual[:] = other.dual
         self.y[:] = other.y
 
+    def count_close_pairs(self, pairs: int, ratio: float) -> int:
+        """Those in which neither is this many times the other."""
+        count = 0
+        for k in range(pairs):
+            count += (self.primal[k] < ratio * self.dual[k]) & (self.dual[k] < ratio * self.primal[k])
+        return count
+
 
 class Residuals:
     """`primal_error`, `dual_error` and `gap` are relative; each row and column is measured against its own terms.

@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport sqrt
+from libc.math cimport log2, sqrt
 
 from halfspace.solver.interior.point cimport Residuals, Vectors
 from halfspace.solver.interior.standard_form cimport StandardForm
@@ -48,4 +48,6 @@ cdef class Stepper:
     cdef void _choose_steps(self, Vectors point, Vectors direction) noexcept nogil
 
 
+@cython.locals(size=double)
+cdef double _typical(double[::1] right, double[::1] upper) noexcept nogil
 cdef double _harmless(double norm, double error, double tolerance) noexcept nogil

@@ -10,7 +10,6 @@ which reduce to the Newton system with 1 / T = z / x + w / s and h = r_d - t_x /
 from collections.abc import Callable
 
 import cython
-import numpy as np
 
 from halfspace.solver.arrays import Floats
 from halfspace.solver.interior.point import Residuals, Vectors
@@ -19,7 +18,7 @@ from halfspace.solver.interior.system import NewtonSystem
 from halfspace.solver.linalg.storage import Storage
 
 if not cython.compiled:
-    from math import sqrt
+    from math import log2, sqrt
 
 # A free column has no barrier. It gets the curvature of one whose bound is this many times its size away.
 FREE_DISTANCE = 10.0
@@ -75,8 +74,8 @@ class Stepper:
         form, system, point, other = self.form, self.system, self.point, self.trial
         self.primal_step = self.dual_step = self.stiffness = 1.0
         self.miss = self.proximal = self.restraint = 0.0
-        reach = REACH * _typical(np.concatenate((form.right, form.upper)))
-        nothing = np.zeros(form.rows)
+        reach = REACH * _typical(form.right, form.upper)
+        nothing = Storage.zero_floats(form.rows)
         for j in range(form.columns):
             system.theta[j] = 0.5 if j < self.boxed else 1.0
             system.h[j] = -min(form.upper[j], reach) if j < self.boxed else 0.0
@@ -266,11 +265,15 @@ class Stepper:
         self.dual_step = min(max(dual_share, SHORTEST_SHARE) * direction.dual_step, 1.0)
 
 
-def _typical(numbers: Floats) -> float:
+def _typical(right: Floats, upper: Floats) -> float:
     """The geometric mean of the sizes that are more than rounding error, and at least one."""
-    sizes = np.abs(numbers)
-    sizes = sizes[sizes > 1e-9]
-    return max(float(np.exp(np.log(sizes).mean())), 1.0) if len(sizes) else 1.0
+    logs = count = 0.0
+    for k in range(len(right) + len(upper)):
+        size = abs(right[k] if k < len(right) else upper[k - len(right)])
+        if size > 1e-9:
+            logs += log2(size)
+            count += 1.0
+    return float(2.0 ** max(logs / max(count, 1.0), 0.0))
 
 
 def _harmless(norm: float, error: float, tolerance: float) -> float:

@@ -22,6 +22,10 @@ class SparseMatrix:
         self.nonzeros = int(self.start[self.columns])
         self.arrays: tuple[Indices, Indices, Floats] = (start, index, value)
 
+    def lengths(self) -> Indices:
+        start = self.arrays[0]
+        return start[1:] - start[: self.columns]
+
     def transposed(self) -> "SparseMatrix":
         """Return the same entries by rows, each row in order of column."""
         other = SparseMatrix(

@@ -84,7 +84,7 @@ class Attempts:
             run = warm_run(simplex, self.options, self.monitor)
             answers, holder = run.answers(), simplex if isinstance(run, SimplexRun) else None
         else:
-            answers, holder = simplex_answers(simplex, SIMPLEX_METHODS[self.options.algorithm], self.monitor), simplex
+            answers, holder = simplex_answers(simplex, SIMPLEX_METHODS[self.options.algorithm]), simplex
         for answer in answers:
             yield from self._refined(answer, holder)
 
@@ -124,7 +124,9 @@ class Attempts:
         optimum = refinement.check(result)
         if optimum is None and result.status == "optimal" and is_loosened(self.options):
             yield answer
-        yield Answer(self.algorithm, optimum or refinement.finish())
+        refined = optimum or refinement.finish()
+        del refinement
+        yield Answer(self.algorithm, refined)
 
     def _is_clear(self, result: Result) -> bool:
         """Whether it has a Farkas vector whose contradiction is far beyond any rounding of the data."""
@@ -159,9 +161,16 @@ class Attempts:
         answers = self._dualized(reduced) if reduced.rows or reduced.columns else [_trivial(self.algorithm)]
         for algorithm, result in answers:
             began = perf_counter()
-            restored = presolved.postsolve(result)
+            answer = Answer(algorithm, presolved.postsolve(result))
             self.timings.postsolve += perf_counter() - began
-            yield Answer(algorithm, restored)
+            if result.column_basis is not None:
+                # Nothing follows an answer with a basis, and refinement can use the room.
+                del answers, presolved, reduced, result
+                break
+            yield answer
+        else:
+            return
+        yield answer
 
     def _spoils_symmetry(self, model: Model, reduced: Model) -> bool:
         """Which of a set of dependent rows goes is arbitrary. Interior point gains more from folding them all."""
@@ -241,7 +250,7 @@ def _answers(model: Model, options: Options, monitor: Monitor) -> Answers:
         return interior_answers(model, options, monitor)
     if options.algorithm == "active-set":
         return active_set_answers(model, options, monitor, None)
-    return simplex_answers(Simplex(model, options, monitor), SIMPLEX_METHODS[options.algorithm], monitor)
+    return simplex_answers(Simplex(model, options, monitor), SIMPLEX_METHODS[options.algorithm])
 
 
 def _trivial(algorithm: str) -> Answer:

@@ -22,9 +22,9 @@ def first_verified(attempts: Attempts, answers: Answers) -> Solution:
     """Failing that, return the point at which a limit struck, or at last the least wrong one as `imprecise`."""
     scale, monitor = attempts.scale, attempts.monitor
     monitor.objective_unit = scale.objective_unit
-    verifier = Verifier(scale.problem, scale.level_unit, scale.objective_unit)
     best = None
     for algorithm, result in answers:
+        verifier = Verifier(scale.problem, scale.level_unit, scale.objective_unit)
         solution, remainders = _stated(scale, result, verifier)
         solution.algorithm = algorithm
         solution.verification = _verification(solution, result, remainders, verifier, attempts.options)

@@ -1,7 +1,7 @@
 """Each algorithm as a source of answers for a scaled model.
 
 A source yields its best answer. It is resumed only if that answer fails verification, and then yields a better one
-or ends.
+or ends. An answer with a basis is its last.
 """
 
 from collections.abc import Iterator

@@ -11,6 +11,7 @@ from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior import InteriorPoint, crossover
 from halfspace.solver.interior.folding import fold
 from halfspace.solver.interior.formulation import vector_work
+from halfspace.solver.interior.method import NEARLY_OPTIMAL
 from halfspace.solver.linalg.strides import Strides, finish
 from halfspace.solver.methods import Answer, Answers
 from halfspace.solver.methods.simplex import simplex_answers
@@ -23,9 +24,7 @@ NAME = "interior-point"
 # Scaling and postsolve magnify errors, so a point that fails verification is pursued to these tolerances in turn.
 # So is one that would leave crossover guessing: an iteration or two saves hundreds of pivots in the clean-up.
 TIGHTER_TOLERANCES = (1e-10, 1e-12)
-# A point that stalled with less error than this may still pass verification, and leads crossover to the optimum.
-NEARLY_OPTIMAL = 1e-5
-# One with less error than this is still a better start for simplex than none.
+# A point that stalled with less error than this is still a better start for simplex than none.
 USEFUL_START = 1e-1
 # For forecasts: the iterations of a solve, crossover's work beside theirs, and the weight of the latest iteration.
 USUAL_ITERATIONS = 25.0
@@ -56,6 +55,10 @@ class InteriorRun:
         self._factor_work = self._iteration_work = self._work_to_point = 0.0
         self._result = Result("imprecise")
         self._strides = self._run()
+
+    @property
+    def needs_room(self) -> bool:
+        return self.stage == "iterating"
 
     def remaining(self) -> float:
         """The work expected from here to a vertex. Until the factor is known it is a low estimate, which rises."""
@@ -124,7 +127,10 @@ class InteriorRun:
         if self._is_useful(result):
             yield from self._from_vertex(finish(self._cross_over(result)), None)
         else:
-            yield from simplex_answers(Simplex(self.model, self.options, self.monitor), "dual", self.monitor)
+            yield from simplex_answers(Simplex(self.model, self.options, self.monitor), "dual")
+
+    def shelve(self) -> None:
+        """It would have to start again."""
 
     def abandon(self) -> None:
         # The paused generator and this run refer to each other.
@@ -138,11 +144,11 @@ class InteriorRun:
         if folding := (yield from fold(self.model)):
             self.monitor.log(f"Symmetry folds it to {folding.model.rows} rows and {folding.model.columns} columns")
         method = self._method = InteriorPoint(self.model, self.options, self.monitor, folding)
-        result = yield from method.strides()
+        result = yield from method.strides(for_crossover=self.options.crossover)
         for tolerance in TIGHTER_TOLERANCES:
             if not (self.options.crossover and result.status == "optimal" and method.is_undecided()):
                 break
-            result = yield from method.strides(tolerance)
+            result = yield from method.strides(tolerance, for_crossover=True)
         if result.status == "imprecise" and method.error < NEARLY_OPTIMAL:
             result = replace(result, status="optimal")
         if result.status == "optimal" and self.options.crossover:
@@ -176,7 +182,7 @@ class InteriorRun:
         if simplex is None or vertex.column_basis is None:
             return iter([Answer(NAME, vertex)])
         # The dual method would perturb the costs, and with them lose most of what the interior point has found.
-        return simplex_answers(simplex, "primal", self.monitor, phase)
+        return simplex_answers(simplex, "primal", phase)
 
 
 def interior_answers(model: Model, options: Options, monitor: Monitor) -> Answers:

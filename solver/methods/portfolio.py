@@ -27,12 +27,19 @@ class Run(Protocol):
     def failed(self) -> bool:
         """Whether it has ended with no verdict."""
 
+    @property
+    def needs_room(self) -> bool:
+        """Whether its next turn takes so much memory that the others should shelve their work."""
+
     def remaining(self) -> float: ...
 
     def advance(self, work: float) -> bool:
         """Go on for about `work`. Return whether that reached the end."""
 
     def answers(self) -> Answers: ...
+
+    def shelve(self) -> None:
+        """Keep only what is needed to take the work up again."""
 
     def abandon(self) -> None:
         """Let go of paused work, whose memory would otherwise wait for the garbage collector."""
@@ -54,6 +61,9 @@ def first_to_finish(runs: list[Run], monitor: Monitor, gives_up: Callable[[float
         if gives_up and gives_up(run.remaining()):
             chosen = None
             break
+        if run.needs_room:
+            for other in runs:
+                other.shelve()
         try:
             if not run.advance(max(TURN_SHARE * run.work, SHORTEST_TURN)):
                 continue

@@ -2,16 +2,17 @@
 
 import math
 from collections import deque
-from functools import cached_property
 
 import numpy as np
 
+from halfspace.solver.arrays import Codes
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.linalg.strides import Strides, within
 from halfspace.solver.methods import Answer, Answers
 from halfspace.solver.options import Options
 from halfspace.solver.simplex import Simplex
+from halfspace.solver.simplex.basis import basis_codes
 from halfspace.solver.simplex.driver import WORK_BETWEEN_POLLS, Method
 
 # The work left is taken as this share of the work so far, plus this many iterations for each violation, and from a
@@ -26,9 +27,11 @@ RECENT_TURNS = 3
 HORIZON: dict[Method, float] = {"auto": 5.0, "dual": 150.0, "primal": 150.0}
 # The work of setting out, for each nonzero and each row or column, and in any case.
 SETUP_PER_NONZERO, SETUP_PER_LINE, SETUP = 10.0, 50.0, 2e5
+# With less set-up than this it holds about a megabyte.
+SMALLEST_SHELVED = 4e5
 
 
-def simplex_answers(simplex: Simplex, method: Method, monitor: Monitor, phase: str | None = None) -> Answers:
+def simplex_answers(simplex: Simplex, method: Method, phase: str | None = None) -> Answers:
     result = simplex.solve(method, phase)
     name = f"{simplex.method}-simplex"
     # Refinement runs while this waits, and may need the room.
@@ -42,6 +45,8 @@ class SimplexRun:
     `simplex` is one with a basis to go on from.
     """
 
+    needs_room = False
+
     def __init__(
         self, model: Model, options: Options, monitor: Monitor, method: Method, simplex: Simplex | None = None
     ) -> None:
@@ -52,16 +57,14 @@ class SimplexRun:
         self.name = "simplex" if method == "auto" else f"{method}-simplex"
         self.work = 0.0
         self._given = simplex
+        self._live: tuple[Simplex, Strides[Result]] | None = None
+        self._basis: Codes | None = None
         self._result: Result | None = None
         self._setup = SETUP + SETUP_PER_NONZERO * model.matrix.nonzeros + SETUP_PER_LINE * (model.rows + model.columns)
         # The dual method is the usual choice, so it starts at once. The primal one has to earn its set-up.
         self._remaining = HORIZON[method] * self._setup if method == "primal" else 0.0
-        self._most_violations = self._pivots_at_most = 0
+        self._pivots = self._most_violations = self._pivots_at_most = 0
         self._turns: deque[tuple[float, int]] = deque(maxlen=RECENT_TURNS + 1)
-
-    @cached_property
-    def simplex(self) -> Simplex:
-        return self._given or Simplex(self.model, self.options, self.monitor)
 
     @property
     def failed(self) -> bool:
@@ -72,33 +75,41 @@ class SimplexRun:
 
     def advance(self, work: float) -> bool:
         """Go on for about `work`. Return whether that reached the end."""
-        simplex, strides = self.simplex, self._strides
+        simplex, strides = self._live or self._set_out()
         simplex.work_between_polls = int(min(work, WORK_BETWEEN_POLLS))
         self._result = within(strides, work)
         if self._result is None:
-            self.work = simplex.work - self._work_before
+            self.work, self._pivots = simplex.work - self._work_before, simplex.state.pivots - self._pivots_before
             self._remaining = self._forecast(simplex)
         return self._result is not None
 
     def answers(self) -> Answers:
-        assert self._result is not None
+        assert self._result is not None and self._live is not None
+        simplex, self._live = self._live[0], None
         if self._given is None:
-            self._result.spare = (self.model.matrix, self.simplex.state.factors)
-        name = f"{self.simplex.method}-simplex"
-        del self.simplex
+            self._result.spare = (self.model.matrix, simplex.state.factors)
+        name = f"{simplex.method}-simplex"
+        del simplex
         yield Answer(name, self._result)
 
-    def abandon(self) -> None:
-        for name in ("simplex", "_strides"):
-            vars(self).pop(name, None)
+    def shelve(self) -> None:
+        """The basis is kept. The factors and the pricing weights are not."""
+        if self._live and self._given is None and self._setup > SMALLEST_SHELVED:
+            self._basis, self._live = basis_codes(self._live[0].state), None
 
-    @cached_property
-    def _strides(self) -> Strides[Result]:
-        self._work_before, self._pivots_before = self.simplex.work, self.simplex.state.pivots
-        return self.simplex.strides(self.method)
+    def abandon(self) -> None:
+        self._live = None
+
+    def _set_out(self) -> tuple[Simplex, Strides[Result]]:
+        simplex = self._given or Simplex(self.model, self.options, self.monitor)
+        self._work_before, self._pivots_before = simplex.work - self.work, simplex.state.pivots - self._pivots
+        if self._basis is not None:
+            simplex.set_basis(self._basis[: self.model.columns], self._basis[self.model.columns :])
+        self._live = simplex, simplex.strides(self.method)
+        return self._live
 
     def _forecast(self, simplex: Simplex) -> float:
-        pivots = max(simplex.state.pivots - self._pivots_before, 1)
+        pivots = max(self._pivots, 1)
         evidence = self.work + (self._setup if self.method == "primal" else 0.0)
         self._turns.append((self.work, pivots))
         work_then, pivots_then = self._turns[0]

@@ -68,6 +68,8 @@ def test_a_start_that_goes_badly_gives_way_and_a_good_one_does_not():
 
 
 class Scripted:
+    needs_room = False
+
     def __init__(self, name, needs, forecast, failed=False):
         self.name, self.needs, self.forecast, self.failed, self.work = name, needs, forecast, failed, 0.0
 
