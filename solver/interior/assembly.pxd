@@ -1,6 +1,7 @@
 cimport cython
 
 from halfspace.solver.interior.dense_tails cimport DenseTails
+from halfspace.solver.interior.twins cimport Twins
 from halfspace.solver.linalg.cholesky cimport Cholesky, Filler, Scratch
 from halfspace.solver.linalg.matrix cimport SparseMatrix
 from halfspace.solver.linalg.storage cimport Storage
@@ -19,6 +20,7 @@ cdef class Assembly(Filler):
     cdef int rows, columns, longest
     cdef int[::1] kept, kept_place, start, index, row_start, row_column, row_entry, plan
     cdef readonly DenseTails tails
+    cdef readonly Twins twins
     cdef double[::1] value, theta
 
     @cython.locals(filled=int[::1], planned_at=cython.longlong[::1], products=cython.longlong, unplanned=int)

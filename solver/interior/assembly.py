@@ -2,7 +2,7 @@
 
 Short columns are taken one by one, with the place of each product of two entries looked up in a plan, so the matrix
 is read straight through. A plan for a long column would outgrow the matrix, so those are reached row by row, or as
-dense blocks, by the threads of the factorisation.
+dense blocks, by the threads of the factorisation. Of long twins, only the leader is.
 
 `start`, `index` and `value` are the matrix with its rows numbered as the factor's, and each column ascending.
 """
@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from halfspace.solver.arrays import Floats, Indices
 from halfspace.solver.interior.dense_tails import DenseTails
+from halfspace.solver.interior.twins import Twins
 from halfspace.solver.linalg.cholesky import Cholesky, Filler, Scratch
 from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.linalg.storage import Storage
@@ -74,7 +75,13 @@ class Assembly(Filler):
                         self.value[filled[column]] = by_row.value[entry]
                         filled[column] += 1
         renumbered = SparseMatrix(self.symbolic.nodes, np.asarray(self.start), self.index, self.value)
-        self.tails = DenseTails(renumbered, self.kept_place, self.factor)
+        is_long = (renumbered.lengths() > PLANNED_LENGTH) & (np.asarray(self.kept_place) < 0)
+        self.twins = Twins(renumbered, is_long.nonzero()[0].astype(np.int32))
+        for k in range(self.twins.count):
+            is_long[self.twins.follower[k]] = False
+        self.tails = DenseTails(renumbered, is_long.nonzero()[0].astype(np.int32), self.factor)
+        for k in range(self.twins.count):
+            self.tails.tail[self.twins.follower[k]] = self.start[self.twins.follower[k]]
         products = 0
         unplanned = 0
         for column in range(self.columns):
@@ -118,7 +125,7 @@ class Assembly(Filler):
             offset += self.symbolic.height[panel]
 
     def factorize(self, theta: Floats, poll: Callable[[], None]) -> None:
-        self.theta = theta
+        self.theta = self.twins.merged(theta)
         self.factor.clear(poll)
         with cython.nogil:
             self._add_planned(theta)

@@ -14,7 +14,7 @@ cdef class DenseTails:
     cdef long long[::1] row_start, value_start, use_start
     cdef double[::1] value
 
-    cdef _find_tails(self, int[::1] kept_place)
+    cdef _find_tails(self, int[::1] candidates)
     cdef void _form_blocks(self, int[::1] panels)
     cdef int _mark_rows(self, int first, int end, int[::1] seen, int stamp) noexcept
     cdef void _fill_blocks(self)

@@ -27,32 +27,34 @@ cdef double LEAST_DENSITY = 0.3
 
 @cython.final
 cdef class DenseTails:
-    """`matrix` has its rows numbered as the factor's, and each column ascending. Kept columns take no part."""
+    """`matrix` has its rows numbered as the factor's, and each column ascending. Only `candidates` take part."""
 
-    def __init__(self, SparseMatrix matrix, int[::1] kept_place, Cholesky factor):
+    def __init__(self, SparseMatrix matrix, int[::1] candidates, Cholesky factor):
         self.matrix = matrix
         self.factor = factor
-        self.tail = np.array(matrix.start[1:])
+        self.tail = matrix.arrays[0][1:].copy()
         self.use_start = np.zeros(factor.symbolic.panels + 2, np.int64)
-        panels = self._find_tails(kept_place)
-        columns = np.flatnonzero(panels >= 0).astype(np.int32)
+        if len(candidates) < FEWEST_COLUMNS:
+            return
+        panels = self._find_tails(candidates)
+        columns = (panels >= 0).nonzero()[0].astype(np.int32)
         if len(columns):
-            self.column = columns[np.argsort(panels[columns], kind="stable")]
+            self.column = columns[panels[columns].argsort(kind="stable")]
             self._form_blocks(panels)
             self._fill_blocks()
             self._list_uses()
 
-    cdef _find_tails(self, int[::1] kept_place):
+    cdef _find_tails(self, int[::1] candidates):
         """Return the panel at which each column's tail would begin, or -1."""
         result = np.full(self.matrix.columns, -1, np.int32)
         cdef int[::1] panels = result, panel_of = self.factor.symbolic.panel_of, index = self.matrix.index
-        cdef int column, entry
-        for column in range(self.matrix.columns):
-            if kept_place[column] < 0:
-                for entry in range(self.matrix.start[column], self.matrix.start[column + 1] - SHORTEST + 1):
-                    if panel_of[index[entry]] == panel_of[index[entry + FOOTHOLD - 1]]:
-                        panels[column], self.tail[column] = panel_of[index[entry]], entry
-                        break
+        cdef int k, column, entry
+        for k in range(len(candidates)):
+            column = candidates[k]
+            for entry in range(self.matrix.start[column], self.matrix.start[column + 1] - SHORTEST + 1):
+                if panel_of[index[entry]] == panel_of[index[entry + FOOTHOLD - 1]]:
+                    panels[column], self.tail[column] = panel_of[index[entry]], entry
+                    break
         return result
 
     cdef void _form_blocks(self, int[::1] panels):

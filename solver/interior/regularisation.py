@@ -28,7 +28,7 @@ MOST_BOOST = 1e6
 LEAD = 10.0
 
 
-def strengthen(stepper: Stepper, tolerance: float, *, augmented: bool) -> bool:
+def strengthen(stepper: Stepper, tolerance: float, augmented: bool) -> bool:
     """Apply a remedy if the direction is poor and one is left. Return whether to find the direction again."""
     if stepper.miss < POOR_MISS:
         return False

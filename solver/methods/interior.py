@@ -32,6 +32,8 @@ CROSSOVER_SHARE = 0.15
 LATEST_WEIGHT = 0.3
 # Until the factor is known, the work that it and the ordering are expected to add: in any case, and for each row.
 LEAST_FACTOR_WORK, FACTOR_WORK_PER_ROW = 3e6, 3000.0
+# Once it iterates it is seldom overtaken, and a forecast costs as much as an iteration on a small model.
+SHORTEST_ITERATING = 4e5
 
 
 class InteriorRun:
@@ -76,7 +78,7 @@ class InteriorRun:
 
     def advance(self, work: float) -> bool:
         """Go on for about `work`; an iteration is never split. Return whether the stage is `done`."""
-        goal = self.work + work
+        goal = self.work + (work if self.stage == "ordering" else max(work, SHORTEST_ITERATING))
         while self.stage != "done":
             if self._method:
                 self._method.threads = self.threads

@@ -15,6 +15,8 @@ from halfspace.solver.methods import Answers
 # A turn lasts for this share of the run's work so far, and is never shorter than the next.
 TURN_SHARE = 0.15
 SHORTEST_TURN = 1.5e5
+# Beside a run that has done this many times its work, what another loses by shelving does not show.
+FAR_AHEAD = 20.0
 
 
 class Run(Protocol):
@@ -61,8 +63,8 @@ def first_to_finish(runs: list[Run], monitor: Monitor, gives_up: Callable[[float
         if gives_up and gives_up(run.remaining()):
             chosen = None
             break
-        if run.needs_room:
-            for other in runs:
+        for other in runs:
+            if run.needs_room or run.work > FAR_AHEAD * other.work:
                 other.shelve()
         try:
             if not run.advance(max(TURN_SHARE * run.work, SHORTEST_TURN)):

@@ -51,10 +51,20 @@ class Lines:
             self.end[line] = self.used
             self.used += self.limit[line]
             self.limit[line] = self.used
+        nonzeros = 0
         for column in range(self.columns):
+            first = here = self.start[column]
             for entry in range(matrix.start[column], matrix.start[column + 1]):
-                if matrix.value[entry] != 0.0:
-                    self._link(column, self.columns + matrix.index[entry], matrix.value[entry])
+                value, row = matrix.value[entry], self.columns + matrix.index[entry]
+                if value != 0.0:
+                    there, offset = self.end[row], self.end[row] - self.start[row]
+                    self.end[row] = there + 1
+                    self.other[here], self.twin[here], self.value[here] = row, offset, value
+                    self.other[there], self.twin[there], self.value[there] = column, here - first, value
+                    here += 1
+            self.end[column] = here
+            nonzeros += here - first
+        self.nonzeros = nonzeros
 
     def size(self, line: int) -> int:
         size: int = self.end[line] - self.start[line]

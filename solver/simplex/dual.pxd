@@ -6,6 +6,14 @@ from halfspace.solver.simplex.pivot_row cimport PivotRow
 from halfspace.solver.simplex.pricing cimport Pricing
 from halfspace.solver.simplex.state cimport State
 
+cdef extern from "bits.h" nogil:
+    int lowest_bit(unsigned long long word) noexcept
+
+cdef extern from "screening.h" nogil:
+    unsigned long long screen(
+        double[::1] entry, double[::1] move, double[::1] reduced, int first, double direction, double zero, double reach
+    ) noexcept
+
 cdef int RUNNING, PAUSED, LIMITED, OPTIMAL, INFEASIBLE, STUCK, STALL
 cdef double INFINITY, SMALL_PIVOT, PIVOT_DOUBT, PIVOT_NOISE, SMALLEST_WEIGHT, LARGEST_SHIFT, HARRIS_SHARE
 

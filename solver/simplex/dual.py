@@ -17,6 +17,10 @@ from halfspace.solver.simplex.pivot_row import PivotRow
 from halfspace.solver.simplex.pricing import Pricing
 from halfspace.solver.simplex.state import State
 
+if not cython.compiled:
+    from halfspace.solver.linalg.bits import lowest_bit
+    from halfspace.solver.simplex.screening import screen
+
 RUNNING, PAUSED, LIMITED = outcomes.RUNNING, outcomes.PAUSED, outcomes.LIMITED
 OPTIMAL, INFEASIBLE, STUCK = outcomes.OPTIMAL, outcomes.INFEASIBLE, outcomes.STUCK
 INFINITY = float("inf")
@@ -258,10 +262,14 @@ class DualSimplex:
         direction = self.direction
         reach = 1e200
         if row.dense:
-            for j in range(row.size):
-                rate = direction * row.value[j] * state.move[j]
-                if (rate > zero) & (state.reduced[j] * state.move[j] <= reach * rate):
-                    reach = self._add_breakpoint(state, points, j, rate, slope, reach)
+            for first in range(0, row.size, 64):
+                found = screen(row.value, state.move, state.reduced, first, direction, zero, reach)
+                while found:
+                    j = first + lowest_bit(found)
+                    found &= found - 1
+                    rate = direction * row.value[j] * state.move[j]
+                    if state.reduced[j] * state.move[j] <= reach * rate:
+                        reach = self._add_breakpoint(state, points, j, rate, slope, reach)
         else:
             for k in range(row.count):
                 j = row.index[k]
