@@ -103,6 +103,7 @@ AVX2 void avx2_forward(const double *block, ptrdiff_t height, int width, double 
         }
         ptrdiff_t i = first + count;
         for (; i + 4 <= height; i += 4) {
+            PREFETCH(column, i, height, 1);
             __m256d sum = _mm256_loadu_pd(vector + i);
             for (int j = 0; j < 4; j++)
                 sum = _mm256_fnmadd_pd(_mm256_loadu_pd(column[j] + i), _mm256_set1_pd(known[j]), sum);
@@ -123,6 +124,7 @@ AVX2 void avx2_backward(const double *block, ptrdiff_t height, int width, double
         /* Last rows first: memory is then read in one direction, and the rows just solved for come last. */
         ptrdiff_t i = height - 4;
         for (; i >= first + count; i -= 4) {
+            PREFETCH(column, i, height, -1);
             __m256d known = _mm256_loadu_pd(vector + i);
             for (int j = 0; j < 4; j++) sum[j] = _mm256_fmadd_pd(_mm256_loadu_pd(column[j] + i), known, sum[j]);
         }

@@ -115,6 +115,7 @@ WIDE void avx512_forward(const double *block, ptrdiff_t height, int width, doubl
         }
         for (ptrdiff_t i = first + count; i < height; i += 8) {
             __mmask8 lanes = first_lanes(height - i);
+            PREFETCH(column, i, height, 1);
             __m512d sum = _mm512_maskz_loadu_pd(lanes, vector + i);
             for (int j = 0; j < 4; j++)
                 sum = _mm512_fnmadd_pd(_mm512_maskz_loadu_pd(lanes, column[j] + i), _mm512_set1_pd(known[j]), sum);
@@ -132,6 +133,7 @@ WIDE void avx512_backward(const double *block, ptrdiff_t height, int width, doub
         /* Last rows first: memory is then read in one direction, and the rows just solved for come last. */
         for (ptrdiff_t i = first + count + ((height - first - count - 1) & ~7); i >= first + count; i -= 8) {
             __mmask8 lanes = first_lanes(height - i);
+            PREFETCH(column, i, height, -1);
             __m512d known = _mm512_maskz_loadu_pd(lanes, vector + i);
             for (int j = 0; j < 4; j++)
                 sum[j] = _mm512_fmadd_pd(_mm512_maskz_loadu_pd(lanes, column[j] + i), known, sum[j]);

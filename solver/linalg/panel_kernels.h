@@ -15,6 +15,13 @@
     const double *column[4];                                                                                   \
     for (int j = 0; j < 4; j++) column[j] = block + (first + (j < count ? j : 0)) * height
 
+/* Four short streams that keep jumping defeat the processor's own prefetching. Panels lie one after another, so what
+   comes next is a group further on, or in a short panel this many numbers. `way` is -1 to go backward. */
+#define LOOK_AHEAD 512
+#define PREFETCH(column, i, height, way)                                                                       \
+    for (int j = 0; j < 4; j++)                                                                                \
+        __builtin_prefetch(column[j] + (i) + (way) * (4 * height > LOOK_AHEAD ? 4 * height : LOOK_AHEAD), 0, 3)
+
 #include "panel_avx2.h"
 #include "panel_avx512.h"
 
