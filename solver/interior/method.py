@@ -220,8 +220,11 @@ class InteriorPoint:
             yield Stride(self._work(system) - before)
 
     def _find_direction(self, stepper: Stepper, tolerance: float) -> None:
-        stepper.system.factor.threads = self.threads
-        stepper.find_direction(tolerance, self._poll)
+        factor = stepper.system.factor
+        factor.threads = self.threads
+        with factor.team:
+            stepper.find_direction(tolerance, self._poll)
+        del factor
         if not stepper.miss < LARGE_MISS and self._fall_back(stepper):
             stepper.find_direction(tolerance, self._poll)
         augmented = self.formulation is not None and self.formulation.kind == "augmented system"

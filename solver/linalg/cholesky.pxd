@@ -1,7 +1,9 @@
 cimport cython
 
 from halfspace.solver.linalg.panel_schedule cimport PanelSchedule
+from halfspace.solver.linalg.substitution cimport Substitution
 from halfspace.solver.linalg.symbolic cimport Symbolic
+from halfspace.solver.linalg.team cimport Job, Team
 
 cdef enum:
     # The greatest depth that `subtract` takes.
@@ -20,22 +22,24 @@ cdef class Filler:
 
 
 @cython.final
-cdef class Cholesky:
+cdef class Cholesky(Job):
     cdef readonly Symbolic symbolic
     cdef readonly int lanes
-    cdef public int threads
+    cdef readonly Team team
+    cdef readonly Substitution substitution
     cdef readonly double[::1] value, pivot, inverse, least, substitute
     cdef readonly long long[::1] value_start
     cdef readonly int[::1] place
     cdef PanelSchedule schedule
     cdef Filler filler
     cdef list scratches
-    cdef int next_task, widest, tallest
+    cdef int widest, tallest
     cdef int[::1] finished
-    cdef double[::1] gathered
 
     cpdef long long map_panel(self, int panel) noexcept nogil
     cdef void _map_rows(self, int panel, int* place) noexcept nogil
+    cdef void _make_scratches(self)
+    cdef bint _work(self, double effort)
     cdef void _factorize_panel(self, int panel, Scratch scratch) noexcept nogil
     cdef void _update(self, int panel, int source, int done, Scratch scratch) noexcept nogil
     cdef void _factorize_block(
@@ -45,5 +49,3 @@ cdef class Cholesky:
         self, int panel, int* row, int rows, int depth, double* left, Py_ssize_t stride, double* pivot, Scratch scratch
     ) noexcept nogil
     cpdef void solve(self, double[::1] vector) noexcept nogil
-    cdef void _forward(self, double* vector) noexcept nogil
-    cdef void _backward(self, double* vector) noexcept nogil

@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from halfspace.solver.arrays import Floats, Indices
+from halfspace.solver.linalg.substitution import Substitution
 from halfspace.solver.linalg.symbolic import Symbolic
+from halfspace.solver.linalg.team import Team
 
 class Scratch:
     place: Indices
@@ -17,6 +19,8 @@ class Cholesky:
     dropped: int
     lanes: int
     threads: int
+    team: Team
+    substitution: Substitution
     value: Floats
     pivot: Floats
     inverse: Floats

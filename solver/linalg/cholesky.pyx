@@ -6,26 +6,26 @@ which any order of pivots exists (Vanderbei 1995). All indices are positions in 
 1. A panel is stored by columns from `value_start[panel]`, its height apart. What lies above its diagonal is junk.
 2. `least[k]` has the sign that pivot k must have. A pivot that does not pass it is rounding error left by a dependent
    row: `substitute[k]` takes its place. If that is zero, so is that component of every solution (Wright 1999).
-3. Threads take the schedule's tasks in order and finish what they take, so a panel that one waits for is on its way.
+3. The team takes the schedule's tasks in order, so a panel that one of them waits for is on its way.
 """
 
 cimport cython
+from cpython.object cimport PyObject
 from libc.string cimport memset
-from scipy.linalg.cython_blas cimport dgemm, dgemv
+from scipy.linalg.cython_blas cimport dgemm
 
-import os
-from threading import Thread
+from halfspace.solver.linalg.storage cimport Storage
 
 import numpy as np
 
 cdef extern from * nogil:
     """
     #include <sched.h>
-    static inline int take_next(int *counter) { return __atomic_fetch_add(counter, 1, __ATOMIC_RELAXED); }
     static inline void publish(int *flag, int value) { __atomic_store_n(flag, value, __ATOMIC_RELEASE); }
     static inline void wait_for(int *flag) { while (!__atomic_load_n(flag, __ATOMIC_ACQUIRE)) sched_yield(); }
     """
-    int take_next(int* counter)
+    PyObject* item "PyList_GET_ITEM"(PyObject* list, Py_ssize_t index)
+    void prefetch "__builtin_prefetch"(void* address)
     void publish(int* flag, int value)
     void wait_for(int* flag)
 
@@ -35,16 +35,12 @@ cdef extern from "panel_kernels.h" nogil:
         int lanes, int rows, int columns, int depth, double* left, Py_ssize_t stride, double* pivot, int* relative,
         double* target, Py_ssize_t height, double* scratch,
     )
-    void wide_forward(int lanes, double* block, Py_ssize_t height, int width, double* vector)
-    void wide_backward(int lanes, double* block, Py_ssize_t height, int width, double* vector)
 
 cdef enum:
-    # Below these sizes a call to BLAS costs more than it saves: multiply-adds of an update, entries of a panel.
+    # Below this many multiply-adds a call to BLAS costs more than it saves.
     SMALL_UPDATE = 160
-    SMALL_PANEL = 200
     # The same for the kernels with wide vectors.
     SMALL_WIDE_UPDATE = 64
-    SMALL_WIDE_PANEL = 48
     # A block this narrow is factorised column by column.
     NARROW = 4
     # Rows of an update formed at a time, so that they are still in cache when they are scattered.
@@ -55,8 +51,6 @@ cdef enum:
 # Effort, in dense multiply-adds, between two polls, and the least that repays starting a thread.
 cdef double POLL_EFFORT = 1e8
 cdef double THREAD_EFFORT = 2e7
-# A thread that waits for a panel spins, so there must be no more threads than processors.
-cdef int PROCESSORS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 cdef inline void multiply(
@@ -77,22 +71,6 @@ cdef void scale(double* block, int rows, int width, int stride, double* pivot, d
             scaled[k * rows + i] = pivot[k] * block[k * stride + i]
 
 
-cdef inline double gathered_dot(double* column, int* row, double* vector, Py_ssize_t count) noexcept nogil:
-    """Four sums at once, since each addition waits for the last."""
-    cdef double one = 0.0, two = 0.0, three = 0.0, four = 0.0
-    cdef Py_ssize_t i = 0
-    while i + 4 <= count:
-        one += column[i] * vector[row[i]]
-        two += column[i + 1] * vector[row[i + 1]]
-        three += column[i + 2] * vector[row[i + 2]]
-        four += column[i + 3] * vector[row[i + 3]]
-        i += 4
-    while i < count:
-        one += column[i] * vector[row[i]]
-        i += 1
-    return (one + two) + (three + four)
-
-
 cdef class Filler:
     """Completes each panel of the matrix just before it is factorised, on the thread that does so."""
 
@@ -105,17 +83,18 @@ cdef class Scratch:
     """What each thread needs to itself."""
 
     def __init__(self, Cholesky factor):
-        self.place = np.empty(factor.symbolic.nodes, np.int32)
-        self.relative = np.empty(factor.tallest, np.int32)
+        self.place = Storage.indices(factor.symbolic.nodes)
+        self.relative = Storage.indices(factor.tallest)
         self.scaled = np.empty((factor.widest + 40) * max(factor.widest, DEEPEST) + 8)
         self.product = np.empty(1 if factor.lanes else min(factor.tallest, STRIP) * factor.widest)
 
 
 @cython.final
-cdef class Cholesky:
+cdef class Cholesky(Job):
     """To factorise: `clear`, write the panels and `least` or leave part of that to a filler, and call `factorize`.
 
-    `lanes` limits the width of the vectors in its own kernels: 8, 4, or 0 to keep to BLAS.
+    `lanes` limits the width of the vectors in its own kernels: 8, 4, or 0 to keep to BLAS. Solves use more than one of
+    the `threads` only inside a block `with team`.
     """
 
     def __init__(self, Symbolic symbolic, int lanes=8):
@@ -133,15 +112,16 @@ cdef class Cholesky:
             tallest = max(tallest, symbolic.height[panel])
         self.value_start[symbolic.panels] = total
         self.value = np.empty(total)
-        self.pivot, self.inverse, self.least, self.substitute = np.zeros((4, symbolic.nodes))
-        self.finished = np.empty(symbolic.panels, np.int32)
-        self.place = np.empty(symbolic.nodes, np.int32)
-        self.gathered = np.empty(tallest)
+        self.pivot, self.inverse = Storage.zero_floats(symbolic.nodes), Storage.zero_floats(symbolic.nodes)
+        self.least, self.substitute = Storage.zero_floats(symbolic.nodes), Storage.zero_floats(symbolic.nodes)
+        self.finished = Storage.indices(symbolic.panels)
+        self.place = Storage.indices(symbolic.nodes)
         self.widest = widest
         self.tallest = tallest
         self.schedule = PanelSchedule(symbolic)
         self.scratches = []
-        self.threads = 1
+        self.team = Team()
+        self.substitution = Substitution(symbolic, self.value_start, self.lanes)
 
     cpdef long long map_panel(self, int panel) noexcept nogil:
         """Return where a panel starts. Its entry (i, j) lies `place[i] + (j - first) * height` on."""
@@ -172,49 +152,58 @@ cdef class Cholesky:
     def dropped(self):
         return self.symbolic.nodes - np.count_nonzero(self.inverse)
 
+    @property
+    def threads(self):
+        return self.team.size
+
+    @threads.setter
+    def threads(self, int threads):
+        self.team.size = <int>max(min(threads, self.schedule.effort / THREAD_EFFORT), 1)
+
     def factorize(self, poll, Filler filler=None):
         """`poll` is called often, on the caller's thread, and may raise to stop the work."""
-        cdef int threads = <int>max(min(self.threads, PROCESSORS, self.schedule.effort / THREAD_EFFORT), 1)
-        self.finished[:] = 0
-        self.next_task = 0
-        while len(self.scratches) < threads:
-            self.scratches.append(Scratch(self))
-        helpers = []
-        self.filler = filler or Filler()
-        try:
-            for scratch in self.scratches[1:threads]:
-                helper = Thread(target=self._work, args=(scratch, np.inf), daemon=True)
-                try:
-                    helper.start()
-                except RuntimeError:
-                    # The system has no thread to spare, and the work needs none.
-                    break
-                helpers.append(helper)
-            while not self._work(self.scratches[0], POLL_EFFORT):
-                poll()
-        finally:
-            publish(&self.next_task, self.schedule.tasks)
-            for helper in helpers:
-                helper.join()
-            self.filler = None
+        cdef int panel
+        for panel in range(self.symbolic.panels):
+            self.finished[panel] = 0
+        with self.team:
+            self._make_scratches()
+            self.filler = filler or Filler()
+            self.team.offer(self, self.schedule.tasks)
+            try:
+                while not self._work(POLL_EFFORT):
+                    poll()
+            finally:
+                with nogil:
+                    self.team.close()
+                self.filler = None
 
-    def _work(self, Scratch scratch, double effort):
+    cdef void _make_scratches(self):
+        while len(self.scratches) < self.team.members():
+            self.scratches.append(Scratch(self))
+
+    cdef bint _work(self, double effort):
         """Take tasks until there are none, and return True, or until the effort is spent."""
-        cdef int task = 0, k
+        cdef int task
         with nogil:
             while effort > 0.0:
-                task = take_next(&self.next_task)
-                if task >= self.schedule.tasks:
-                    break
-                for k in range(self.schedule.task_start[task], self.schedule.task_start[task + 1]):
-                    self._factorize_panel(self.schedule.sequence[k], scratch)
+                task = self.team.take(0)
+                if task < 0:
+                    return True
                 effort -= self.schedule.task_effort[task]
-        return task >= self.schedule.tasks
+        return False
+
+    cdef void do(self, int task, int member) noexcept nogil:
+        cdef int k
+        for k in range(self.schedule.task_start[task], self.schedule.task_start[task + 1]):
+            self._factorize_panel(self.schedule.sequence[k], <Scratch>item(<PyObject*>self.scratches, member))
 
     cdef void _factorize_panel(self, int panel, Scratch scratch) noexcept nogil:
         cdef int first = self.symbolic.first[panel], height = self.symbolic.height[panel]
         cdef int width = self.symbolic.first[panel + 1] - first
         cdef long long update
+        cdef Py_ssize_t k
+        for k in range(self.value_start[panel], min(self.value_start[panel + 1], self.value_start[panel] + 512), 8):
+            prefetch(&self.value[0] + k + 512)
         self._map_rows(panel, &scratch.place[0])
         self.filler.complete(panel, scratch)
         for update in range(self.schedule.update_start[panel], self.schedule.update_start[panel + 1]):
@@ -325,87 +314,5 @@ cdef class Cholesky:
 
     cpdef void solve(self, double[::1] vector) noexcept nogil:
         """Overwrite `vector` with the solution of M x = vector."""
-        cdef int k
-        if self.symbolic.nodes == 0:
-            return
-        self._forward(&vector[0])
-        for k in range(self.symbolic.nodes):
-            vector[k] *= self.inverse[k]
-        self._backward(&vector[0])
-
-    cdef void _forward(self, double* vector) noexcept nogil:
-        cdef int panel, height, width, below, unit = 1
-        cdef Py_ssize_t i, j
-        cdef double factor, plus_one = 1.0, zero = 0.0
-        cdef double* gathered = &self.gathered[0]
-        cdef double* block
-        cdef double* own
-        cdef int* row
-        for panel in range(self.symbolic.panels):
-            own = vector + self.symbolic.first[panel]
-            width = self.symbolic.first[panel + 1] - self.symbolic.first[panel]
-            height = self.symbolic.height[panel]
-            block = &self.value[self.value_start[panel]]
-            row = &self.symbolic.row[self.symbolic.row_start[panel]]
-            if width == 1:
-                factor = own[0]
-                for i in range(1, height):
-                    vector[row[i]] -= factor * block[i]
-                continue
-            if self.lanes and height * width >= SMALL_WIDE_PANEL:
-                for i in range(height):
-                    gathered[i] = vector[row[i]]
-                wide_forward(self.lanes, block, height, width, gathered)
-                for i in range(height):
-                    vector[row[i]] = gathered[i]
-                continue
-            for j in range(width - 1):
-                factor = own[j]
-                for i in range(j + 1, width):
-                    own[i] -= factor * block[j * height + i]
-            below = height - width
-            if below * width < SMALL_PANEL:
-                for i in range(width, height):
-                    factor = 0.0
-                    for j in range(width):
-                        factor += own[j] * block[j * height + i]
-                    vector[row[i]] -= factor
-            else:
-                dgemv("N", &below, &width, &plus_one, block + width, &height, own, &unit, &zero, gathered, &unit)
-                for i in range(below):
-                    vector[row[width + i]] -= gathered[i]
-
-    cdef void _backward(self, double* vector) noexcept nogil:
-        cdef int panel, height, width, below, unit = 1
-        cdef Py_ssize_t i, j
-        cdef double total, plus_one = 1.0, minus_one = -1.0
-        cdef double* gathered = &self.gathered[0]
-        cdef double* block
-        cdef double* own
-        cdef int* row
-        for panel in range(self.symbolic.panels - 1, -1, -1):
-            own = vector + self.symbolic.first[panel]
-            width = self.symbolic.first[panel + 1] - self.symbolic.first[panel]
-            height = self.symbolic.height[panel]
-            block = &self.value[self.value_start[panel]]
-            row = &self.symbolic.row[self.symbolic.row_start[panel]]
-            below = height - width
-            if self.lanes and width > 1 and height * width >= SMALL_WIDE_PANEL:
-                for i in range(height):
-                    gathered[i] = vector[row[i]]
-                wide_backward(self.lanes, block, height, width, gathered)
-                for j in range(width):
-                    own[j] = gathered[j]
-                continue
-            if width == 1 or below * width < SMALL_PANEL:
-                for j in range(width):
-                    own[j] -= gathered_dot(block + j * height + width, row + width, vector, below)
-            else:
-                for i in range(below):
-                    gathered[i] = vector[row[width + i]]
-                dgemv("T", &below, &width, &minus_one, block + width, &height, gathered, &unit, &plus_one, own, &unit)
-            for j in range(width - 2, -1, -1):
-                total = 0.0
-                for i in range(width - 1, j, -1):
-                    total += block[j * height + i] * own[i]
-                own[j] -= total
+        if self.symbolic.nodes:
+            self.substitution.solve(&self.value[0], &self.inverse[0], &vector[0], self.team)

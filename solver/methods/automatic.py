@@ -1,5 +1,8 @@
 """`auto`: dual simplex, primal simplex and interior point as a portfolio, on one thread or as a race on several."""
 
+import time
+from functools import partial
+
 from halfspace.solver.core.model import Model
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.methods import Answers
@@ -12,8 +15,8 @@ from halfspace.solver.simplex import Simplex
 
 # Starting threads costs about as much as solving a model with this many nonzeros.
 SMALLEST_RACE = 2000
-# Simplex leaves its thread to interior point once it expects this many times the other's work.
-FAR_BEHIND = 2.0
+# Seconds after which simplex looks whether its thread is still wanted.
+LENDING_TIME = 0.002
 
 
 def automatic_answers(model: Model, options: Options, monitor: Monitor) -> Answers:
@@ -35,7 +38,10 @@ def warm_run(simplex: Simplex, options: Options, monitor: Monitor) -> Run:
 
 
 class Rivals:
-    """The runners of a race: the two simplex methods on one thread, and interior point on the others."""
+    """The runners of a race: the two simplex methods on one thread, and interior point on the others.
+
+    While interior point iterates and expects to end first, simplex lends it that thread too.
+    """
 
     def __init__(self, model: Model, options: Options) -> None:
         self.model = model
@@ -43,24 +49,30 @@ class Rivals:
         self._interior: InteriorRun | None = None
 
     def simplex(self, monitor: Monitor) -> Answers:
-        run = first_to_finish(_simplex_runs(self.model, self.options, monitor), monitor, self._is_far_behind)
+        runs = _simplex_runs(self.model, self.options, monitor)
+        run = first_to_finish(runs, monitor, partial(self._lend_thread, monitor))
         if run:
             yield from run.answers()
 
     def interior(self, monitor: Monitor) -> Answers:
         run = self._interior = InteriorRun(self.model, self.options, monitor)
         run.threads = self.options.threads - 1
-        ended = first_to_finish([run], monitor)
-        self._interior = None
+        try:
+            ended = first_to_finish([run], monitor)
+        finally:
+            self._interior = None
         if ended:
             yield from ended.answers()
 
-    def _is_far_behind(self, forecast: float) -> bool:
-        run = self._interior
-        if run is None or run.stage != "iterating" or forecast < FAR_BEHIND * (run.work + run.remaining()):
-            return False
-        run.threads = self.options.threads
-        return True
+    def _lend_thread(self, monitor: Monitor, forecast: float) -> None:
+        lent = None
+        while (run := self._interior) and run.stage == "iterating" and not monitor.stopped:
+            if forecast < run.remaining():
+                break
+            lent, run.threads = run, self.options.threads
+            time.sleep(LENDING_TIME)
+        if lent:
+            lent.threads = self.options.threads - 1
 
 
 def _simplex_runs(model: Model, options: Options, monitor: Monitor) -> list[Run]:

@@ -32,8 +32,6 @@ CROSSOVER_SHARE = 0.15
 LATEST_WEIGHT = 0.3
 # Until the factor is known, the work that it and the ordering are expected to add: in any case, and for each row.
 LEAST_FACTOR_WORK, FACTOR_WORK_PER_ROW = 3e6, 3000.0
-# Once it iterates it is seldom overtaken, and a forecast costs as much as an iteration on a small model.
-SHORTEST_ITERATING = 4e5
 
 
 class InteriorRun:
@@ -57,12 +55,16 @@ class InteriorRun:
         self._factor_work = self._iteration_work = self._work_to_point = 0.0
         self._result = Result("imprecise")
         self._strides = self._run()
+        self._remaining = self._forecast()
 
     @property
     def needs_room(self) -> bool:
         return self.stage == "iterating"
 
     def remaining(self) -> float:
+        return self._remaining
+
+    def _forecast(self) -> float:
         """The work expected from here to a vertex. Until the factor is known it is a low estimate, which rises."""
         if self.stage == "ordering":
             iteration_work = vector_work(self.model.matrix) + self._factor_work
@@ -78,7 +80,7 @@ class InteriorRun:
 
     def advance(self, work: float) -> bool:
         """Go on for about `work`; an iteration is never split. Return whether the stage is `done`."""
-        goal = self.work + (work if self.stage == "ordering" else max(work, SHORTEST_ITERATING))
+        goal = self.work + work
         while self.stage != "done":
             if self._method:
                 self._method.threads = self.threads
@@ -96,6 +98,7 @@ class InteriorRun:
                 self._iteration_work += LATEST_WEIGHT * (stride.work - self._iteration_work)
             if self.work >= goal:
                 break
+        self._remaining = self._forecast()
         return self.stage == "done"
 
     @property

@@ -47,10 +47,10 @@ class Run(Protocol):
         """Let go of paused work, whose memory would otherwise wait for the garbage collector."""
 
 
-def first_to_finish(runs: list[Run], monitor: Monitor, gives_up: Callable[[float], bool] | None = None) -> Run | None:
+def first_to_finish(runs: list[Run], monitor: Monitor, before_turn: Callable[[float], None] | None = None) -> Run | None:
     """Return the first to reach a verdict or a limit, or else the last to fail. The list is emptied, to free the rest.
 
-    `gives_up` hears the least forecast before each turn, and may end the search with no run.
+    `before_turn` hears the least forecast each time.
     """
     chosen = None
     tried: list[str] = []
@@ -60,9 +60,8 @@ def first_to_finish(runs: list[Run], monitor: Monitor, gives_up: Callable[[float
             if tried:
                 monitor.log(f"After {monitor.iterations} iterations, {run.name} gets a turn")
             tried.append(run.name)
-        if gives_up and gives_up(run.remaining()):
-            chosen = None
-            break
+        if before_turn:
+            before_turn(run.remaining())
         for other in runs:
             if run.needs_room or run.work > FAR_AHEAD * other.work:
                 other.shelve()
