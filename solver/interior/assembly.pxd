@@ -7,15 +7,19 @@ from halfspace.solver.linalg.matrix cimport SparseMatrix
 from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.linalg.symbolic cimport Symbolic
 
+cdef extern from "bits.h" nogil:
+    void prefetch(double[::1] numbers, int place) noexcept
+
 cdef double PIVOT_NOISE, REGULARISATION, KEPT_REGULARISATION, MOST_PLANNED_ENTRIES
 cdef double COLLAPSED_PIVOT, SUBSTITUTE_PIVOT
-cdef int PLANNED_LENGTH
+cdef int PLANNED_LENGTH, LOOK_AHEAD
 
 
 cdef class Assembly(Filler):
     cdef public double boost
     cdef bint bordered
     cdef Cholesky factor
+    cdef SparseMatrix renumbered
     cdef Symbolic symbolic
     cdef int rows, columns, longest
     cdef int[::1] kept, kept_place, start, index, row_start, row_column, row_entry, plan

@@ -20,6 +20,9 @@ from halfspace.solver.linalg.cholesky import Cholesky, Filler, Scratch
 from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.linalg.storage import Storage
 
+if not cython.compiled:
+    from halfspace.solver.linalg.bits import prefetch
+
 # A pivot this small beside its diagonal entry is rounding error.
 PIVOT_NOISE = 1e-17
 # The share of its diagonal entry that is added to a row's pivot: enough to outweigh rounding error.
@@ -32,6 +35,8 @@ COLLAPSED_PIVOT = 1e-14
 SUBSTITUTE_PIVOT = 1e-10
 # The longest column with a plan, which then takes about twice the memory of its entries.
 PLANNED_LENGTH = 12
+# The factor is seldom in the cache, so each place is asked for this many products early.
+LOOK_AHEAD = 96
 # Places in the plan have 32 bits.
 MOST_PLANNED_ENTRIES = 2e9
 
@@ -74,7 +79,7 @@ class Assembly(Filler):
                         self.index[filled[column]] = position
                         self.value[filled[column]] = by_row.value[entry]
                         filled[column] += 1
-        renumbered = SparseMatrix(self.symbolic.nodes, np.asarray(self.start), self.index, self.value)
+        renumbered = self.renumbered = SparseMatrix(self.symbolic.nodes, np.asarray(self.start), self.index, self.value)
         is_long = (renumbered.lengths() > PLANNED_LENGTH) & (np.asarray(self.kept_place) < 0)
         self.twins = Twins(renumbered, is_long.nonzero()[0].astype(np.int32))
         for k in range(self.twins.count):
@@ -92,7 +97,7 @@ class Assembly(Filler):
                 products += length * (length + 1) // 2
             else:
                 unplanned += length
-        self.plan = Storage.indices(products)
+        self.plan = Storage.zero_indices(products + LOOK_AHEAD)
         self.row_column = Storage.indices(unplanned)
         self.row_entry = Storage.indices(unplanned)
         with cython.nogil:
@@ -177,5 +182,6 @@ class Assembly(Filler):
                 for own in range(self.start[column], end):
                     factor = theta[column] * self.value[own]
                     for entry in range(own, end):
+                        prefetch(self.factor.value, self.plan[place + LOOK_AHEAD])
                         self.factor.value[self.plan[place]] += factor * self.value[entry]
                         place += 1

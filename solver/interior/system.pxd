@@ -1,6 +1,7 @@
 cimport cython
 
 from halfspace.solver.interior.assembly cimport Assembly
+from halfspace.solver.interior.products cimport Products
 from halfspace.solver.linalg.cholesky cimport Cholesky
 from halfspace.solver.linalg.symbolic cimport Symbolic
 from halfspace.solver.linalg.storage cimport Storage
@@ -17,22 +18,20 @@ cdef class NewtonSystem:
     cdef readonly int solves, factorizations
     cdef Symbolic symbolic
     cdef readonly Assembly assembly
+    cdef Products products
     cdef int rows, columns, nodes
-    cdef int[::1] kept, kept_place, start, index
-    cdef double[::1] value, eliminated, vector, residual
+    cdef int[::1] kept, kept_place
+    cdef double[::1] eliminated, vector, residual
     cdef double[:, ::1] basis_x, basis_y, basis_image
 
     cpdef factorize(self, poll)
-    @cython.locals(entry=Py_ssize_t)
     cpdef void solve(self, double[::1] r, double[::1] dx, double[::1] dy) noexcept nogil
-    @cython.locals(entry=Py_ssize_t)
-    cdef inline double _column_times_vector(self, int column) noexcept nogil
     @cython.locals(error=double, step=int)
     cpdef double refine(self, double[::1] r, double[::1] dx, double[::1] dy, double primal_target, double dual_target)
-    @cython.locals(entry=Py_ssize_t)
     cdef void _apply(self, double[::1] dx, double weight, double[::1] image) noexcept nogil
     cdef void _refine_once(self, int step, double weight, double[::1] dx, double[::1] dy) noexcept nogil
 
 
+@cython.locals(whole=Py_ssize_t, i=Py_ssize_t)
 cdef double _dot(double[::1] one, double[::1] other) noexcept nogil
 cdef void _add(double factor, double[::1] source, double[::1] target) noexcept nogil

@@ -24,6 +24,7 @@ import numpy as np
 from halfspace.solver.arrays import Floats
 from halfspace.solver.interior.assembly import Assembly
 from halfspace.solver.interior.formulation import Formulation
+from halfspace.solver.interior.products import Products
 from halfspace.solver.linalg.cholesky import Cholesky
 from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.linalg.storage import Storage
@@ -51,9 +52,7 @@ class NewtonSystem:
         self.residual = Storage.zero_floats(self.nodes)
         self.assembly = Assembly(matrix, kept, self.factor, formulation.kind == "dense columns")
         self.kept_place = self.assembly.kept_place
-        self.start = self.assembly.start
-        self.index = self.assembly.index
-        self.value = self.assembly.value
+        self.products = Products(self.assembly.renumbered, self.eliminated, self.h, self.factor.team)
         self.basis_x = np.empty((0, 0))
         self.solves = self.factorizations = 0
 
@@ -68,26 +67,16 @@ class NewtonSystem:
     def solve(self, r: Floats, dx: Floats, dy: Floats) -> None:
         for row in range(self.rows):
             self.vector[self.symbolic.position[row]] = r[row]
-        for column in range(self.columns):
-            factor = self.eliminated[column] * self.h[column]
-            for entry in range(self.start[column], self.start[column + 1]):
-                self.vector[self.index[entry]] += factor * self.value[entry]
+        self.products.add(self.h, self.vector, True)
         for k in range(len(self.kept)):
             self.vector[self.kept_place[self.kept[k]]] = self.h[self.kept[k]]
         self.factor.solve(self.vector)
         self.solves += 1
-        for column in range(self.columns):
-            dx[column] = self.eliminated[column] * (self._column_times_vector(column) - self.h[column])
+        self.products.set_transposed(self.vector, dx, True)
         for k in range(len(self.kept)):
             dx[self.kept[k]] = self.vector[self.kept_place[self.kept[k]]]
         for row in range(self.rows):
             dy[row] = self.vector[self.symbolic.position[row]]
-
-    def _column_times_vector(self, column: int) -> float:
-        total = 0.0
-        for entry in range(self.start[column], self.start[column + 1]):
-            total += self.value[entry] * self.vector[self.index[entry]]
-        return total
 
     def refine(self, r: Floats, dx: Floats, dy: Floats, primal_target: float, dual_target: float) -> float:
         """Improve a solution until the norms of its two residuals meet their targets.
@@ -126,14 +115,11 @@ class NewtonSystem:
         """The left side of the equations at dx and the dy in `vector`, the kept columns' part weighted."""
         for position in range(self.nodes):
             image[position] = 0.0
-        for column in range(self.columns):
-            factor = dx[column]
-            for entry in range(self.start[column], self.start[column + 1]):
-                image[self.index[entry]] += factor * self.value[entry]
+        self.products.add(dx, image, False)
         for k in range(len(self.kept)):
             column = self.kept[k]
             image[self.kept_place[column]] = weight * (
-                self._column_times_vector(column) - dx[column] / self.theta[column]
+                self.products.column_times(column, self.vector) - dx[column] / self.theta[column]
             )
 
     def _refine_once(self, step: int, weight: float, dx: Floats, dy: Floats) -> None:
@@ -143,8 +129,7 @@ class NewtonSystem:
             self.vector[self.kept_place[self.kept[k]]] /= weight
         self.factor.solve(self.vector)
         self.solves += 1
-        for column in range(self.columns):
-            self.basis_x[step, column] = self.eliminated[column] * self._column_times_vector(column)
+        self.products.set_transposed(self.vector, self.basis_x[step], False)
         for k in range(len(self.kept)):
             self.basis_x[step, self.kept[k]] = self.vector[self.kept_place[self.kept[k]]]
         for position in range(self.nodes):
@@ -165,10 +150,17 @@ class NewtonSystem:
 
 
 def _dot(one: Floats, other: Floats) -> float:
-    total = 0.0
-    for i in range(len(one)):
-        total += one[i] * other[i]
-    return total
+    """Four sums at once, since each addition waits for the last."""
+    first = second = third = fourth = 0.0
+    whole = len(one) & ~3
+    for i in range(0, whole, 4):
+        first += one[i] * other[i]
+        second += one[i + 1] * other[i + 1]
+        third += one[i + 2] * other[i + 2]
+        fourth += one[i + 3] * other[i + 3]
+    for i in range(whole, len(one)):
+        first += one[i] * other[i]
+    return (first + second) + (third + fourth)
 
 
 def _add(factor: float, source: Floats, target: Floats) -> None:

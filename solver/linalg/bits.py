@@ -1,4 +1,6 @@
-"""Sets of indices as 64-bit words. Compiled modules take these functions from bits.h."""
+"""Single instructions, most for sets of indices as 64-bit words. Compiled modules take them from bits.h."""
+
+from halfspace.solver.arrays import Floats
 
 
 def bit_of(place: int) -> int:
@@ -15,3 +17,7 @@ def lowest_bit(word: int) -> int:
 
 def highest_bit(word: int) -> int:
     return int(word).bit_length() - 1
+
+
+def prefetch(numbers: Floats, place: int) -> None:
+    """Ask for an entry to be brought into the cache."""

@@ -41,6 +41,7 @@ cdef class Cholesky(Job):
     cdef void _make_scratches(self)
     cdef bint _work(self, double effort)
     cdef void _factorize_panel(self, int panel, Scratch scratch) noexcept nogil
+    cdef void _prefetch(self, long long update) noexcept nogil
     cdef void _update(self, int panel, int source, int done, Scratch scratch) noexcept nogil
     cdef void _factorize_block(
         self, double* block, int height, int width, int stride, int column, double* scaled

@@ -45,6 +45,9 @@ cdef enum:
     NARROW = 4
     # Rows of an update formed at a time, so that they are still in cache when they are scattered.
     STRIP = 384
+    # How many entries on, and how many updates on, memory is asked for.
+    AHEAD = 512
+    UPDATES_AHEAD = 2
     # Entries cleared between two polls.
     CLEARED_AT_ONCE = 4000000
 
@@ -202,15 +205,27 @@ cdef class Cholesky(Job):
         cdef int width = self.symbolic.first[panel + 1] - first
         cdef long long update
         cdef Py_ssize_t k
-        for k in range(self.value_start[panel], min(self.value_start[panel + 1], self.value_start[panel] + 512), 8):
-            prefetch(&self.value[0] + k + 512)
+        for k in range(self.value_start[panel], min(self.value_start[panel + 1], self.value_start[panel] + AHEAD), 8):
+            prefetch(&self.value[0] + k + AHEAD)
         self._map_rows(panel, &scratch.place[0])
         self.filler.complete(panel, scratch)
         for update in range(self.schedule.update_start[panel], self.schedule.update_start[panel + 1]):
+            if update + UPDATES_AHEAD < self.schedule.source.shape[0]:
+                self._prefetch(update + UPDATES_AHEAD)
             wait_for(&self.finished[self.schedule.source[update]])
             self._update(panel, self.schedule.source[update], self.schedule.first_row[update], scratch)
         self._factorize_block(&self.value[self.value_start[panel]], height, width, height, first, &scratch.scaled[0])
         publish(&self.finished[panel], 1)
+
+    cdef void _prefetch(self, long long update) noexcept nogil:
+        """The first rows of an update's source, as far as it is narrow."""
+        cdef int source = self.schedule.source[update], done = self.schedule.first_row[update]
+        cdef Py_ssize_t k, height = self.symbolic.height[source]
+        cdef double* left = &self.value[self.value_start[source] + done]
+        prefetch(&self.symbolic.row[self.symbolic.row_start[source] + done])
+        for k in range(min(self.symbolic.first[source + 1] - self.symbolic.first[source], 16)):
+            prefetch(left + k * height)
+            prefetch(left + k * height + 8)
 
     cdef void _update(self, int panel, int source, int done, Scratch scratch) noexcept nogil:
         """Subtract from `panel` what the finished panel `source` contributes with its rows from `done` on."""

@@ -47,7 +47,9 @@ class Run(Protocol):
         """Let go of paused work, whose memory would otherwise wait for the garbage collector."""
 
 
-def first_to_finish(runs: list[Run], monitor: Monitor, before_turn: Callable[[float], None] | None = None) -> Run | None:
+def first_to_finish(
+    runs: list[Run], monitor: Monitor, before_turn: Callable[[float], None] | None = None
+) -> Run | None:
     """Return the first to reach a verdict or a limit, or else the last to fail. The list is emptied, to free the rest.
 
     `before_turn` hears the least forecast each time.
