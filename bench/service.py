@@ -116,7 +116,7 @@ def large_body(nonzeros: int) -> bytes:
 
 def overhead(folder: Path) -> Iterator[Row]:
     """Against a bare Celery task on the same store, with two processes each. The two take turns."""
-    jobs = 1000
+    jobs = 400
     with Server(folder, embedded=True) as server, closing(Client(server)) as client:
         path = server.store_url.removeprefix("unix://")
         task, command = bare_task(path), [sys.executable, "-W", "ignore", "-m", "bench.bare_task", path]
@@ -125,14 +125,17 @@ def overhead(folder: Path) -> Iterator[Row]:
                 pair = (lambda: task.delay().get(timeout=60), client.solve)
                 rounds = [[median(action, 100) for action in pair] for _ in range(5)]
                 rested = [[after_a_pause(action) for action in pair] for _ in range(15)]
-                (batch,) = milliseconds(lambda: run_many(task, jobs))
+                floods = (lambda: run_many(task, jobs), lambda: solve_many(server, jobs))
+                rates = [[1000 * jobs / milliseconds(flood)[0] for flood in floods] for _ in range(7)]
             finally:
                 worker.terminate()
-        for what, times, goal in (("Median latency", rounds, "at most 2.3"), ("The same after a pause", rested, "")):
-            bare, small = np.median(times, axis=0)
-            yield f"{what}, ms: bare task, small LP", bare, small, goal
-        (ours,) = milliseconds(lambda: solve_many(server, jobs))
-        yield "Jobs a second: bare task, small LP", 1000 * jobs / batch, 1000 * jobs / ours, "at least 0.64"
+    for what, figures, goal in (
+        ("Median latency, ms", rounds, "at most 2.3"),
+        ("The same after a pause, ms", rested, ""),
+        ("Jobs a second", rates, "at least 0.64"),
+    ):
+        bare, small = np.median(figures, axis=0)
+        yield f"{what}: bare task, small LP", bare, small, goal
 
 
 def load(folder: Path) -> Iterator[Row]:

@@ -24,6 +24,7 @@ Sense = Literal["minimize", "maximize"]
 
 INFINITE_BOUND = 1e20
 LARGEST_INDEX = np.iinfo(np.int32).max
+LARGEST_DENSE = 4000
 _EMPTY_MATRIX = vars(sp.csc_array((1, 1)))
 
 
@@ -108,6 +109,19 @@ class Problem:
     def __repr__(self) -> str:
         variables = f"{self.variables} variables" + (f" ({self.integers} integer)" if self.integers else "")
         return f"<Problem: {self.constraints} constraints, {variables}, {self.nonzeros} nonzeros>"
+
+
+def matrix_of(values: Floats, places: tuple[Any, Any], shape: tuple[int, int]) -> Any:
+    """Entries by row and column as a `matrix` for a Problem, by the quickest way. No column may be out of range."""
+    if not is_tiny(shape):
+        return sp.coo_array((values, places), shape=shape)
+    rows, columns = places
+    return np.bincount(rows * np.intp(shape[1]) + columns, values, shape[0] * shape[1]).reshape(shape)
+
+
+def is_tiny(shape: tuple[int, int]) -> bool:
+    """Whether a dense matrix is made sooner than SciPy can check a sparse one."""
+    return 0 < shape[0] * shape[1] <= LARGEST_DENSE
 
 
 def _index(name: str, indices: dict[str, int], kind: str) -> int:

@@ -131,9 +131,9 @@ class Bundle:
         return names
 
     def _read(self, start: int, stop: int) -> bytearray:
+        if stop <= max(start, len(self._kept[0])):
+            return bytearray(self._kept[0][start:stop])
         data = bytearray()
-        if stop <= start:
-            return data
         numbers = range(start // CHUNK_BYTES, (stop - 1) // CHUNK_BYTES + 1)
         for first in range(0, len(numbers), self._at_once):
             batch = numbers[first : first + self._at_once]

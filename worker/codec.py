@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from halfspace.solver.cells import Cells
-from halfspace.solver.problem import Problem
+from halfspace.solver.problem import Problem, is_tiny, matrix_of
 from halfspace.solver.revisions.edits import made_up_name
 from halfspace.solver.solution import (
     Conflict,
@@ -80,9 +80,13 @@ def unpack_problem(bundle: Bundle) -> Problem:
     objective = bundle.array("objective")
     bounds = {field: bundle.array(field) for field in _BOUNDS}
     start, index, value = (bundle.array(f"matrix.{part}") for part in ("start", "index", "value"))
+    if is_tiny(shape := (facts["constraints"], facts["variables"])):
+        matrix = matrix_of(value, (index, np.arange(shape[1]).repeat(start[1:] - start[:-1])), shape)
+    else:
+        matrix = sp.csc_array((value, index, start), shape=shape)
     return Problem(
         objective,
-        sp.csc_array((value, index, start), shape=(facts["constraints"], facts["variables"])),
+        matrix,
         constraint_lower=bounds["constraint_lower"],
         constraint_upper=bounds["constraint_upper"],
         variable_lower=bounds["variable_lower"],

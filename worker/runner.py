@@ -10,6 +10,7 @@ from halfspace.worker.limits import peak_memory
 from halfspace.worker.logs import logger
 from halfspace.worker.scenarios import Scenarios
 from halfspace.worker.store import Store
+from halfspace.worker.store.turns import Claim
 from halfspace.worker.turn import Turn
 
 HEARTBEAT_INTERVAL = 0.2
@@ -50,28 +51,29 @@ class Runner:
             self._heartbeat = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
             self._heartbeat.start()
         try:
-            while not self._mode.reached(DRAINING):
-                self._take_turns(name)
+            claim = None if self._mode.reached(DRAINING) else self._store.turns.claim(name)
+            while True:
+                if claim:
+                    self._take_turns(name, claim)
                 self._turn = None
-                if not self._linger():
+                if self._mode.reached(DRAINING):
+                    return self._store.turns.pass_on()
+                if not self._lingering or peak_memory() > RECYCLE_ABOVE:
                     return
-            self._store.turns.pass_on()
+                came, claim = self._store.turns.await_claim(name, self._lingering)
+                if claim and self._mode.reached(DRAINING):
+                    self._store.turns.finish(name, (), claim.jobs)
+                    return
+                if not (came or claim):
+                    return
         except StoreUnavailableError:
             logger.warning("Work was left for the reaper: the store is not available")
         finally:
             self._turn = None
 
-    def _linger(self) -> bool:
-        """Return whether another message came."""
-        if not self._lingering or self._mode.reached(DRAINING) or peak_memory() > RECYCLE_ABOVE:
-            return False
-        with suppress(StoreUnavailableError):
-            return self._store.turns.await_message(self._lingering)
-        return False
-
-    def _take_turns(self, name: str) -> None:
-        scenarios, most = Scenarios(self._store), 1
-        while claim := self._store.turns.claim(name, scenarios.batch_id, most):
+    def _take_turns(self, name: str, claim: Claim | None) -> None:
+        scenarios = Scenarios(self._store)
+        while claim:
             began = time.monotonic()
             self._turn = Turn(self._store, name, claim, scenarios)
             if not self._turn.run() or self._mode.reached(DRAINING):
@@ -81,6 +83,7 @@ class Runner:
             # Most of a small group's time is its commit, so groups grow until that no longer shows.
             fitting = int(len(claim.jobs) * GROUP_TIME / (time.monotonic() - began))
             most = max(1, min(fitting, 4 * len(claim.jobs), LARGEST_GROUP))
+            claim = self._store.turns.claim(name, scenarios.batch_id, most)
 
     def _beat(self) -> None:
         while True:

@@ -1,29 +1,48 @@
 """Wakes the requests that wait for a job. One subscription serves all of a process's waits and event streams.
 
-A notice is only a hint to read the record again, so a lost one delays an answer and never changes it.
+A notice is only a hint to read the record again, or a copy of one that changes no more. So a lost one delays an answer
+and never changes it.
 """
 
 import asyncio
+import json
+import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from typing import NamedTuple
 
 import redis
 
 from halfspace.worker import address
+from halfspace.worker.errors import FormatVersionError
+from halfspace.worker.job import Job
 from halfspace.worker.settings import Settings
-from halfspace.worker.store.link import CHANGES
+from halfspace.worker.store.link import CHANGES, key
+from halfspace.worker.store.objects import size_of
 
 # Seconds after which a waiter reads the record though it has heard nothing.
 LONGEST_SILENCE = 15.0
 RECONNECT_DELAY = 0.5
 
 
+class Answer(NamedTuple):
+    """A job that has ended, and all the bytes of its problem and its solution."""
+
+    job: Job
+    problem: bytes
+    solution: bytes
+
+
 class Watch:
-    """Hears of a job's end or removal and, with `events`, of everything before that too."""
+    """Hears of a job's end or removal and, with `events`, of everything before that too.
+
+    A small job that was submitted with the watcher's `channel` as its listener may leave its `answer` here.
+    """
 
     def __init__(self, events: bool) -> None:
         self.events = events
         self.noticed = asyncio.Event()
+        self.answer: Answer | None = None
 
     async def changed(self, timeout: float = LONGEST_SILENCE) -> None:
         """Return when the job may have changed since the last call, or after `timeout` seconds."""
@@ -36,6 +55,7 @@ class Watch:
 class Watcher:
     def __init__(self, settings: Settings) -> None:
         self.closing = False
+        self.channel = key("answers", secrets.token_hex(8))
         self._settings = settings
         self._watches: dict[str, set[Watch]] = {}
 
@@ -67,7 +87,7 @@ class Watcher:
         timeout = self._settings.store_timeout
         client = address.async_client(self._settings.store_url(), timeout)
         async with client, client.pubsub() as subscription:
-            await subscription.subscribe(CHANGES)
+            await subscription.subscribe(CHANGES, self.channel)
             pinged = False
             while True:
                 message = await subscription.get_message(timeout=timeout)
@@ -78,8 +98,20 @@ class Watcher:
                     await subscription.ping()
                 elif message["type"] == "subscribe":
                     self._wake_all()
+                elif message["type"] == "message" and message["channel"] == self.channel.encode():
+                    self._deliver(message["data"])
                 elif message["type"] == "message":
                     self._wake(message["data"].decode())
+
+    def _deliver(self, told: bytes) -> None:
+        head, _, data = told.partition(b"\n")
+        # A record that this release cannot read is refused when the waiter reads it.
+        with suppress(FormatVersionError):
+            job = Job.from_reply([field.encode() for field in json.loads(head)])
+            size = size_of(job.places.problem)
+            for watch in self._watches.get(job.id, ()):
+                watch.answer = Answer(job, data[:size], data[size:])
+                watch.noticed.set()
 
     def _wake(self, notices: str) -> None:
         for notice in notices.split("\n"):

@@ -42,7 +42,10 @@ Model = TypeVar("Model", bound=BaseModel)
 
 @dataclass(frozen=True)
 class Submission:
-    """`parameters` are those given in a file's query, and `parent` is the job that a revision or batch starts from."""
+    """`parameters` are those given in a file's query, and `parent` is the job that a revision or batch starts from.
+
+    `listener` is the channel of the watcher in which the request will wait.
+    """
 
     id: str
     tenant: Tenant
@@ -50,6 +53,7 @@ class Submission:
     idempotency_key: str | None
     parameters: dict[str, Any] = field(default_factory=dict)
     parent: Job | None = None
+    listener: str | None = None
 
 
 @dataclass(frozen=True)
@@ -92,7 +96,9 @@ def accept(store: Store, reader: Reader, submission: Submission, limits: Limits)
     del content
     if draft.webhook is not None and (refusal := refusal_of(draft.webhook, store.settings)):
         raise invalid(_fault(refusal, "webhook", in_body=reader is not read_file))
-    order = Order(submission.id, submission.tenant, draft.data, draft.base, idempotency, draft.webhook)
+    order = Order(
+        submission.id, submission.tenant, draft.data, draft.base, idempotency, draft.webhook, submission.listener
+    )
     if draft.scenarios:
         return store.admission.submit_batch(order, draft.request.name, draft.scenarios, draft.report)
     return store.admission.submit(order, draft.request)

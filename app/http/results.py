@@ -1,4 +1,4 @@
-"""A stored job's solution and problem as documents. Like `app.http.intake`, this never runs on the event loop."""
+"""A stored job's solution and problem as documents. Only `told_job_document` may run on the event loop."""
 
 from typing import Literal
 
@@ -13,6 +13,7 @@ from halfspace.worker.bundle import Bundle
 from halfspace.worker.codec import stored_names, unpack_problem, unpack_solution
 from halfspace.worker.job import Job
 from halfspace.worker.store import Store
+from halfspace.worker.watcher import Answer
 
 
 def solution_document(store: Store, job: Job, vectors: bool = True) -> bytes:
@@ -38,10 +39,18 @@ def workbook_document(store: Store, job: Job) -> bytes:
 def ended_job_document(store: Store, job_id: str, tenant: str) -> tuple[Job, bytes | None]:
     """The job as it is now and, if it has ended, its document with the solution filled in."""
     job, answer = store.job_with_answer(job_id, tenant)
-    if not job.finished:
-        return job, None
+    return job, _job_document(job, answer) if job.finished else None
+
+
+def told_job_document(store: Store, answer: Answer) -> bytes:
+    """The same from what a watcher was told, which is small and needs no call to the store."""
+    job, problem, solution = answer
+    return _job_document(job, (store.problem(job, problem), store.solution(job, solution)))
+
+
+def _job_document(job: Job, answer: tuple[Bundle, Bundle] | None) -> bytes:
     solution = _named_solution(*answer) if answer else b"null"
-    return job, b"".join((to_json(job_to_wire(job)).removesuffix(b"null}"), solution, b"}"))
+    return b"".join((to_json(job_to_wire(job)).removesuffix(b"null}"), solution, b"}"))
 
 
 def problem_document(store: Store, job: Job, format: Literal["json", "mps", "lp"]) -> bytes:

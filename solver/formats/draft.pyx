@@ -1,7 +1,6 @@
 """A model that grows as a file is read. The MPS and LP readers fill it in, and every size is limited here."""
 
 import numpy as np
-import scipy.sparse as sp
 
 from libc.math cimport INFINITY
 
@@ -10,7 +9,7 @@ from halfspace.solver.formats.scanner cimport ends_line, is_blank
 from halfspace.solver.errors import ModelError
 from halfspace.solver.formats.naming import distinct_names
 from halfspace.solver.formats.name_table import enlarged
-from halfspace.solver.problem import LARGEST_INDEX, Problem
+from halfspace.solver.problem import LARGEST_INDEX, Problem, matrix_of
 
 COLUMN = np.dtype([("cost", "f8"), ("lower", "f8"), ("upper", "f8"), ("upper_place", "p"), ("flags", "i4")], align=True)
 ROW = np.dtype([("lower", "f8"), ("upper", "f8"), ("tag", "i4")], align=True)
@@ -97,8 +96,9 @@ cdef class Draft(Scanner):
         return word
 
     cdef entries(self, Py_ssize_t columns):
+        """The values, their rows and columns, and the shape."""
         places = self.entry_row.base[: self.entry_count], self.entry_column.base[: self.entry_count]
-        return sp.coo_array((self.entry_value.base[: self.entry_count], places), shape=(self.row_count, columns))
+        return self.entry_value.base[: self.entry_count], places, (self.row_count, columns)
 
     cdef labelled_rows(self, NameTable labels):
         """Return a different name for each row, whose tag is the number of its label or -1. None if no row has one."""
@@ -113,7 +113,7 @@ cdef class Draft(Scanner):
         try:
             return Problem(
                 columns["cost"],
-                self.entries(len(columns)),
+                matrix_of(*self.entries(len(columns))),
                 constraint_lower=rows["lower"],
                 constraint_upper=rows["upper"],
                 variable_lower=columns["lower"],

@@ -5,6 +5,7 @@ array is made. Wherever a list of numbers is expected a bare number may stand fo
 """
 
 import numpy as np
+import scipy.sparse as sp
 
 cimport cython
 from libc.math cimport INFINITY, floor, isinf
@@ -205,7 +206,8 @@ cdef class Values(Draft):
 
     def matrix(self, Py_ssize_t columns):
         """Return the rows that were added."""
-        return self.entries(columns)
+        values, places, shape = self.entries(columns)
+        return sp.coo_array((values, places), shape=shape)
 
     cdef Py_ssize_t read_name(self, Py_ssize_t place, NameTable names) except -1 nogil:
         """Add a name that must be new, and return the place of what follows it."""

@@ -48,6 +48,9 @@ def _of_bounds(problem: Problem) -> str | None:
         (problem.constraint_lower, problem.constraint_name),
         (problem.constraint_upper, problem.constraint_name),
     ]
+    every = np.abs(np.concatenate([bounds for bounds, _ in groups]))
+    if not np.count_nonzero((every > OUTLYING_BOUND) & (every < np.inf)):
+        return None
     sizes = [np.where(np.isfinite(bounds), np.abs(bounds), 0.0) for bounds, _ in groups]
     ordinary = max(float(size.max(initial=0.0, where=size <= OUTLYING_BOUND)) for size in sizes)
     for size, (bounds, name) in zip(sizes, groups, strict=True):

@@ -35,7 +35,10 @@ SHORTAGES = {b"store_full": FULL, b"disk_full": DISK_FULL}
 
 @dataclass(frozen=True)
 class Order:
-    """Who submits what. With a `base`, `data` holds edits to that job's stored problem, which the two then share."""
+    """Who submits what. With a `base`, `data` holds edits to that job's stored problem, which the two then share.
+
+    `listener` is the channel of a watcher in which the submission waits.
+    """
 
     id: str
     tenant: Tenant
@@ -43,6 +46,7 @@ class Order:
     base: Job | None = None
     idempotency: Idempotency | None = None
     webhook: str | None = None
+    listener: str | None = None
 
 
 class Admission:
@@ -56,7 +60,7 @@ class Admission:
 
     def submit(self, order: Order, request: Request) -> Job:
         """Store and queue a job, all or nothing. If its key is known, return the job that was made then."""
-        record = self._job_record(order.id, request) | _webhook(order)
+        record = self._job_record(order.id, request) | _webhook(order) | present(listener=order.listener)
         with self._writing(order, [record]) as (written, terms):
             reply = self._link.add("submit", *written.chunks, record=record, **written.arguments, **terms)
         return Job.from_reply(self._accepted(reply, order.tenant))

@@ -5,15 +5,16 @@ import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import redis
+from redis.commands.core import Script
+from redis.exceptions import NoScriptError
 
 from halfspace.worker import address
 from halfspace.worker.errors import StoreFullError, StoreTooOldError, StoreUnavailableError, UnknownJobError
 from halfspace.worker.settings import Settings
+from halfspace.worker.store.script import script_of
 
 QUEUE = "halfspace:queue"
 CHANGES = "halfspace:changes"
@@ -28,12 +29,8 @@ OLDEST_MAJOR_VERSION = 7
 
 UNAVAILABLE = "The job store is not available. Try again shortly."
 FULL = "The job store is full. Delete finished jobs, or try again when some have expired."
-
-
-@cache
-def _source() -> str:
-    parts = sorted(files("halfspace.worker.store").joinpath("scripts").iterdir(), key=lambda part: part.name)
-    return "".join(part.read_text(encoding="utf-8") for part in parts)
+# The flags of a script that only reads, of one that a full store refuses, and of one that it takes.
+_READ, _ADD, _CHANGE = ",no-writes", "", ",allow-oom"
 
 
 class Link:
@@ -42,10 +39,7 @@ class Link:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.redis = address.client(settings.store_url(), settings.store_timeout)
-        self._read, self._add, self._change = (
-            self.redis.register_script(f"#!lua flags=no-cluster{flag}\n{_source()}")
-            for flag in (",no-writes", "", ",allow-oom")
-        )
+        self._scripts: dict[tuple[str, str], Script] = {}
         self._policy = {
             "retention": settings.retention * 1000,
             "lease": settings.lease * 1000,
@@ -56,15 +50,30 @@ class Link:
         self._resting_until = -math.inf
 
     def read(self, operation: str, **arguments: object) -> Any:
-        return self._call(self._read, operation, (), arguments)
+        return self._call(_READ, operation, (), arguments)
 
     def add(self, operation: str, *chunks: bytes, **arguments: object) -> Any:
         """A write that a full store refuses."""
-        return self._call(self._add, operation, chunks, arguments | self._policy)
+        return self._call(_ADD, operation, chunks, arguments | self._policy)
 
     def change(self, operation: str, *chunks: bytes, **arguments: object) -> Any:
         """A write that a full store takes: the jobs that it has must still run, end and be deleted."""
-        return self._call(self._change, operation, chunks, arguments | self._policy)
+        return self._call(_CHANGE, operation, chunks, arguments | self._policy)
+
+    def change_on_message(self, seconds: float, operation: str, **arguments: object) -> tuple[bool, Any]:
+        """Wait so long for a message in Celery's queue, and then `change`. Return whether one came, and the reply.
+
+        The two are sent together, so the store takes the message and makes the change with one write to its disk.
+        """
+        script, encoded = self._script(_CHANGE, operation), _encoded(arguments | self._policy)
+        with self.reaching():
+            both = self.redis.pipeline(transaction=False)
+            both.brpop([QUEUE], min(seconds, self.settings.store_timeout / 2))
+            try:
+                message, reply = both.evalsha(script.sha, 0, encoded).execute()
+            except NoScriptError:
+                return True, script(args=(encoded,))
+            return message is not None, reply
 
     def concerns(self) -> list[str]:
         """Whatever in the server's configuration could lose a job."""
@@ -99,17 +108,26 @@ class Link:
                 self._check_version()
             raise StoreUnavailableError(UNAVAILABLE) from error
 
-    def _call(self, script: Any, operation: str, chunks: tuple[bytes, ...], arguments: dict[str, object]) -> Any:
-        # A lone surrogate has no place in UTF-8, and the script's JSON reader would refuse its escape.
-        encoded = json.dumps(present(**arguments), ensure_ascii=False).encode(errors="replace")
+    def _call(self, flag: str, operation: str, chunks: tuple[bytes, ...], arguments: dict[str, object]) -> Any:
         with self.reaching():
-            return script(args=(operation, encoded, *chunks))
+            return self._script(flag, operation)(args=(_encoded(arguments), *chunks))
+
+    def _script(self, flag: str, operation: str) -> Script:
+        if (flag, operation) not in self._scripts:
+            source = f"#!lua flags=no-cluster{flag}\n{script_of(operation)}"
+            self._scripts[flag, operation] = self.redis.register_script(source)
+        return self._scripts[flag, operation]
 
     def _check_version(self) -> None:
         with self.reaching():
             version = str(self.redis.info("server")["redis_version"])
         if int(version.partition(".")[0]) < OLDEST_MAJOR_VERSION:
             raise StoreTooOldError(f"The store is Redis {version}. Halfspace needs Redis 7 or later, or Valkey.")
+
+
+def _encoded(arguments: dict[str, object]) -> bytes:
+    # A lone surrogate has no place in UTF-8, and the script's JSON reader would refuse its escape.
+    return json.dumps(present(**arguments), ensure_ascii=False).encode(errors="replace")
 
 
 def present(**fields: object) -> dict[str, Any]:

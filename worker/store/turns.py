@@ -13,7 +13,7 @@ from halfspace.worker.codec import History, pack_solution
 from halfspace.worker.errors import BlobStoreError, StoreFullError, StoreUnavailableError
 from halfspace.worker.job import Job, State
 from halfspace.worker.store.admission import Admission
-from halfspace.worker.store.link import QUEUE, UNAVAILABLE, Link, present
+from halfspace.worker.store.link import UNAVAILABLE, Link, present
 from halfspace.worker.store.objects import Objects, Written
 
 Verdict = Literal["continue", "cancel", "stale"]
@@ -58,13 +58,12 @@ class Turns:
 
     def claim(self, turn: str, batch: str | None = None, most: int = 1) -> Claim | None:
         """Start on whatever is next. If that is this batch again, take up to `most` of its scenarios."""
-        reply = self._link.change("claim", turn=turn, batch=batch, most=most)
-        return Claim([Job.from_reply(record) for record in reply[0]], reply[1]) if reply else None
+        return _claim(self._link.change("claim", turn=turn, batch=batch, most=most))
 
-    def await_message(self, seconds: float) -> bool:
-        """Take a message from Celery's queue, if one comes so soon."""
-        with self._link.reaching():
-            return self._link.redis.brpop([QUEUE], min(seconds, self._link.settings.store_timeout / 2)) is not None
+    def await_claim(self, turn: str, seconds: float) -> tuple[bool, Claim | None]:
+        """Wait so long for a message in Celery's queue, and then `claim`. Return whether one came, too."""
+        came, reply = self._link.change_on_message(seconds, "claim", turn=turn, most=1)
+        return came, _claim(reply)
 
     def pass_on(self) -> None:
         """Leave the work that a message told of to another worker."""
@@ -137,6 +136,10 @@ class Turns:
     def _no_disk_limit(self) -> dict[str, None]:
         """The embedded store writes to the disk that may be the trouble. Another store does not."""
         return {} if self._link.settings.embedded_directory() else {"free_disk": None}
+
+
+def _claim(reply: Any) -> Claim | None:
+    return Claim([Job.from_reply(record) for record in reply[0]], reply[1]) if reply else None
 
 
 def states(reply: list[list[bytes]]) -> dict[str, str]:

@@ -9,7 +9,7 @@ from fastapi import Header, Query, Request, Response
 
 from halfspace.app.http.bodies import receive
 from halfspace.app.http.intake import Reader, Submission, accept, limits_of, read_file, read_json
-from halfspace.app.http.results import ended_job_document
+from halfspace.app.http.results import ended_job_document, told_job_document
 from halfspace.app.http.revisions import read_revision, read_scenarios
 from halfspace.app.http.routes.common import JobId, caller, errors, reference, respond, tagged_router
 from halfspace.app.http.schemas import examples
@@ -103,15 +103,19 @@ async def _submit(request: Request, reader: Reader, wait: float, key: str | None
     service, tenant = caller(request)
     job_id, document = new_job_id(), None
     with service.watcher.watch(job_id) as watch:
-        job = await take_in(request, reader, job_id, key, **particulars)
+        listener = service.watcher.channel if wait else None
+        job = await take_in(request, reader, job_id, key, listener=listener, **particulars)
         assert isinstance(job, Job)
         deadline = time.monotonic() + wait
         # The job is stored, so whatever happens to the store from here on, the client must learn its id.
         with suppress(StoreUnavailableError):
-            # A new job has been watched from before it existed, so the usual short one is read only once.
+            # A new job has been watched from before it existed, so the usual short one is read once or not at all.
             if wait and job.id == job_id and not has_many_rows(job) and not service.watcher.closing:
                 await watch.changed(wait)
-                job, document = await service.work(False, ended_job_document, job.id, tenant)
+                if watch.answer:
+                    document = told_job_document(service.store, watch.answer)
+                else:
+                    job, document = await service.work(False, ended_job_document, job.id, tenant)
             if wait and document is None:
                 job = await service.wait_for(service.store.job, job.id, tenant, deadline - time.monotonic())
                 if job.finished:

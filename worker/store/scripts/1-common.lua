@@ -1,9 +1,10 @@
--- The files of this folder, in order, are one script: every change to the store. The store runs one call at a time, so
--- each is atomic, and each checks the state that it starts from. Each file opens with its invariants.
+-- The files of this folder, in order, hold every change to the store; script.py cuts out what each operation needs. The
+-- store runs one call at a time, so each is atomic, and each checks the state that it starts from. Each file opens with
+-- its invariants.
 --
--- ARGV is the operation, its arguments as JSON, then chunks of data if it takes any. Times are milliseconds.
+-- ARGV is the operation's arguments as JSON, then chunks of data if it takes any. Times are milliseconds.
 
-local given = cjson.decode(ARGV[2])
+local given = cjson.decode(ARGV[1])
 local call = redis.call
 local clock = call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
@@ -13,8 +14,9 @@ local operations = {}
 -- The most records that one call works through, since the store serves nobody else meanwhile.
 local SLICE = 200
 
-local function key(...)
-  return 'halfspace:' .. table.concat({...}, ':')
+local function key(kind, name, part)
+  if part then return 'halfspace:' .. kind .. ':' .. name .. ':' .. part end
+  return name and 'halfspace:' .. kind .. ':' .. name or 'halfspace:' .. kind
 end
 
 local function whole(number)
@@ -70,6 +72,12 @@ local notices = {}
 
 local function notify(kind, id)
   notices[#notices + 1] = kind .. ' ' .. id
+end
+
+local function perform(operation)
+  local reply = operation()
+  if #notices > 0 then call('PUBLISH', key('changes'), table.concat(notices, '\n')) end
+  return reply
 end
 
 -- Queues and keys name a job by its id and a batch as `batch:ID`. That is called an entry.

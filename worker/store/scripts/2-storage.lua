@@ -50,7 +50,7 @@ local function first_chunk(place)
 end
 
 local function put_chunks(name)
-  for position = 3, #ARGV do call('HSET', key(name), given.staged + position - 3, ARGV[position]) end
+  for position = 2, #ARGV do call('HSET', key(name), given.staged + position - 2, ARGV[position]) end
 end
 
 -- Completes the object that this call brings, which must then be held. False if some of it has gone.

@@ -11,7 +11,7 @@ local MOST_EVENTS, MOST_LOG_LINES = 5000, 10000
 local CHUNK_BYTES = 65472
 local JOB = {
   'tenant', 'state', 'sequence', 'attempts', 'lane', 'cancelling', 'created_at', 'turn', 'hard_limit', 'problem',
-  'edits', 'solution', 'point', 'batch', 'scenario', 'charge', 'expected', 'promise', 'webhook',
+  'edits', 'solution', 'point', 'batch', 'scenario', 'charge', 'expected', 'promise', 'webhook', 'listener',
 }
 local BATCH = {
   'tenant', 'state', 'sequence', 'lane', 'cancelling', 'problem', 'edits', 'total', 'webhook', 'idempotency', 'open',

@@ -7,6 +7,8 @@
 
 -- How long work stays out of the line when its data cannot be read.
 local POSTPONEMENT = 5000
+-- Fewer bytes than any blob has, and few enough for an event loop to turn into a document.
+local LARGEST_TOLD = 8192
 
 local function load_turn(id)
   local turn = read(key('turn', id), {'tenant', 'jobs', 'charged', 'deadline'})
@@ -146,6 +148,15 @@ function operations.keep_point()
   call('HSET', job.key, 'point', given.place)
 end
 
+-- The API process in which the job's submission waits gets a small answer with the news, and need not ask for it.
+local function tell_listener(job)
+  local _, problem_bytes = parse(job.problem)
+  local _, solution_bytes = parse(given.place)
+  if job.edits or problem_bytes + solution_bytes > LARGEST_TOLD then return end
+  local record = cjson.encode(call('HGETALL', job.key))
+  call('PUBLISH', job.listener, record .. '\n' .. first_chunk(job.problem) .. first_chunk(given.place))
+end
+
 local function store_outcome(job, outcome)
   if outcome.archived then
     call('XTRIM', key('events', job.id), 'MINID', outcome.archived.next_event)
@@ -162,6 +173,7 @@ local function store_outcome(job, outcome)
   end
   report(job, outcome.report)
   conclude(job, outcome.state, outcome.error)
+  if job.listener and outcome.status then tell_listener(job) end
 end
 
 -- Ends the jobs of `given.outcomes`, whose solutions are in one object, and puts back those of `given.unstarted`.

@@ -144,7 +144,3 @@ function operations.reopen_batch()
   end
   restore_links(batch.entry, record)
 end
-
-local reply = operations[ARGV[1]]()
-if #notices > 0 then call('PUBLISH', key('changes'), table.concat(notices, '\n')) end
-return reply
