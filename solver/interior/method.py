@@ -48,7 +48,7 @@ FEW_UNDECIDED = 80
 UNDECIDED_SHARE = 0.04
 # For the forecast: the digits that a solve gains, the iterations that one takes for each tenfold of rows, and the
 # digits' worth of evidence that this counts for. The iterations left go as this power of the digits left.
-DIGITS = 10
+DIGITS = 9
 PACE_PER_DECADE = 0.5
 PRIOR_DIGITS = 6.0
 ACCELERATION = 1.6
@@ -119,7 +119,7 @@ class InteriorPoint:
         """A forecast, from the pace at which mu has fallen so far. The last digits come faster than the first."""
         digits, gained = float(DIGITS), 0.0
         if self._stepper and 0.0 < (residuals := self._stepper.residuals).mu < math.inf:
-            digits = min(math.log10(10.0 + residuals.error * 1e8), DIGITS)
+            digits = min(math.log10(10.0 + residuals.error * 1e7), DIGITS)
             gained = max(math.log10(self._first_mu) - math.log10(residuals.mu), 0.0)
         usual_pace = PACE_PER_DECADE * math.log10(100.0 + self._form.rows)
         pace = (self.iterations + PRIOR_DIGITS * usual_pace) / (gained + PRIOR_DIGITS)

@@ -8,7 +8,7 @@ from halfspace.solver.linalg.pivots cimport Pivots
 from halfspace.solver.linalg.storage cimport Storage
 
 cdef int SEARCH_LENGTH, DENSE_SIZE
-cdef double DROPPED, DENSE_SHARE, LONG_COLUMN
+cdef double DROPPED, DENSE_SHARE, LONG_COLUMN, WAITING_GROWTH
 
 
 @cython.final
@@ -26,6 +26,7 @@ cdef class Nucleus:
     cdef double threshold
     cdef long work, nonzeros
     cdef int stamp, waiting, pivot_row, pivot_position
+    cdef bint may_wait
     cdef Lines columns, rows
     cdef Buckets column_buckets, row_buckets
     cdef double[::1] largest, multiplier
@@ -37,11 +38,11 @@ cdef class Nucleus:
     cdef int _find_pivots(self, Pivots pivots) except -1 nogil
     @cython.locals(largest=double)
     cdef int _load(self, Pivots pivots, SparseMatrix matrix, Lines columns, Lines rows, int[::1] basic) except -1 nogil
-    @cython.locals(left=int)
+    @cython.locals(left=int, limit=double)
     cdef int _load_waiting(
         self, Pivots pivots, SparseMatrix matrix, Lines columns, Lines rows, int[::1] basic, int first
     ) except -1 nogil
-    cdef int _apply_pivots(self, Pivots pivots, Lines lower, int first, int position) except -1 nogil
+    cdef int _apply_pivots(self, Pivots pivots, Lines lower, int first, int position, double limit) except -1 nogil
     @cython.locals(needed=double, best=double, fill=double, size=double)
     cdef bint _search(self, Lines columns, Lines rows, int left, double smallest) noexcept nogil
     cdef int _pivot(self, Pivots pivots, Lines columns, Lines rows, Lines lower, Lines upper) except -1 nogil

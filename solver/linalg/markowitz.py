@@ -3,7 +3,8 @@
 1. `columns` holds the active submatrix with its values, by position; `rows` holds only its pattern.
 2. Every active row and column is in the bucket of its length, but a row with no acceptable entry may be in bucket 0.
 3. A pivot is at least `threshold` times the largest entry of its column.
-4. An update goes through a whole column, so the few very long ones are `waiting` until the others are done.
+4. An update goes through a whole column, so the few very long ones are `waiting` until the others are done. The
+   pivots are chosen without them, and may make them grow: then the elimination starts again, and none `may_wait`.
 """
 
 import cython
@@ -27,6 +28,8 @@ DENSE_SIZE = 24
 DENSE_SHARE = 0.4
 # A column waits if it is longer than this times the root of the nucleus's nonzeros.
 LONG_COLUMN = 2.0
+# Its entries may grow to this many times their sum.
+WAITING_GROWTH = 100.0
 
 
 class Buckets:
@@ -61,6 +64,7 @@ class Nucleus:
         self.nonzeros = 0
         self.stamp = 0
         self.waiting = 0
+        self.may_wait = True
         self.pivot_row = -1
         self.pivot_position = -1
         self.columns = Lines(size, 4 * size + 1024)
@@ -82,6 +86,9 @@ class Nucleus:
         self._find_pivots(pivots)
         if self.waiting:
             self._load_waiting(pivots, pivots.matrix, self.columns, self.rows, basic, first)
+            if not self.may_wait:
+                pivots.take_singletons(basic)
+                self._load(pivots, pivots.matrix, self.columns, self.rows, basic)
             self._find_pivots(pivots)
         return 0
 
@@ -116,7 +123,7 @@ class Nucleus:
             if pivots.slot_of_position[position] >= 0:
                 continue
             length = pivots.column_count[position]
-            if length > longest:
+            if length > longest and self.may_wait:
                 pivots.queue[self.waiting] = position
                 self.waiting += 1
                 self.nonzeros -= length
@@ -151,10 +158,12 @@ class Nucleus:
                 left += 1
         for k in range(self.waiting):
             position = pivots.queue[k]
+            limit = 0.0
             for entry in range(matrix.start[basic[position]], matrix.start[basic[position] + 1]):
                 if not 0 <= pivots.slot_of_row[matrix.index[entry]] < first:
                     self.multiplier[matrix.index[entry]] = matrix.value[entry]
-            self._apply_pivots(pivots, pivots.lower, first, position)
+                    limit += WAITING_GROWTH * abs(matrix.value[entry])
+            self._apply_pivots(pivots, pivots.lower, first, position, limit)
             columns.open(position, left)
             self.largest[position] = 0.0
             for place in range(left):
@@ -173,11 +182,12 @@ class Nucleus:
         self.waiting = 0
         return 0
 
-    def _apply_pivots(self, pivots: Pivots, lower: Lines, first: int, position: int) -> int:
+    def _apply_pivots(self, pivots: Pivots, lower: Lines, first: int, position: int, limit: float) -> int:
         """The column is spread out in `multiplier`. Its entries in the pivots' rows move to U."""
         for slot in range(first, pivots.count):
             amount = self.multiplier[pivots.row_of[slot]]
             self.multiplier[pivots.row_of[slot]] = 0.0
+            self.may_wait &= abs(amount) <= limit
             if abs(amount) > DROPPED:
                 pivots.upper.append(slot, position, amount)
                 for entry in range(lower.start[slot], lower.end[slot]):

@@ -17,8 +17,6 @@ if not cython.compiled:
     from math import log2, sqrt
 
 PASSES = 4
-# For a matrix that was balanced before it was reduced.
-LATER_PASSES = 2
 # A matrix whose entries all lie within this factor of one gains nothing from scaling.
 WELL_SCALED = 5.0
 # Entries further apart than this are in mixed units, where extremes mislead and means over all entries go first.
@@ -28,7 +26,7 @@ LARGEST_FACTOR = 2.0**100
 
 
 class ScaledMatrix:
-    def __init__(self, matrix: SparseMatrix, passes: int = PASSES) -> None:
+    def __init__(self, matrix: SparseMatrix) -> None:
         self.row = np.ones(matrix.rows)
         self.column = np.ones(matrix.columns)
         self.matrix = matrix
@@ -39,8 +37,8 @@ class ScaledMatrix:
         value = np.empty(matrix.nonzeros)
         if largest > MIXED_UNITS * smallest:
             _balance_logarithms(matrix, value, self.row, row_smallest, row_largest)
-        for turn in range(passes):
-            _balance(matrix, self.row, self.column, row_smallest, row_largest, turn < passes - 1)
+        for turn in range(PASSES):
+            _balance(matrix, self.row, self.column, row_smallest, row_largest, turn < PASSES - 1)
         _round_to_powers_of_two(self.row)
         _equilibrate_columns(matrix, self.row, self.column)
         _round_to_powers_of_two(self.column)
@@ -52,7 +50,7 @@ class Scaling:
     """A model's matrix balanced again, as after presolve. The size of its bounds and costs is left as it comes."""
 
     def __init__(self, model: Model) -> None:
-        scaled = ScaledMatrix(model.matrix, LATER_PASSES)
+        scaled = ScaledMatrix(model.matrix)
         self.row, self.column = scaled.row, scaled.column
         self.model = model
         if scaled.matrix is not model.matrix:

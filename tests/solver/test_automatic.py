@@ -1,4 +1,5 @@
 import gc
+import math
 import threading
 import weakref
 
@@ -8,6 +9,7 @@ from halfspace.solver import Options, Start, TooLargeError, solve
 from halfspace.solver.core.model import Model
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior import formulation
+from halfspace.solver.methods import simplex
 from halfspace.solver.methods.interior import InteriorRun
 from halfspace.solver.methods.portfolio import first_to_finish
 from tests.oracle import judge
@@ -80,6 +82,9 @@ class Scripted:
         self.work += work
         return self.work >= self.needs
 
+    def shelve(self):
+        pass
+
     def abandon(self):
         pass
 
@@ -106,3 +111,21 @@ def test_a_method_that_loses_is_freed_without_the_garbage_collector():
         assert loser() is None
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize("method", ["dual", "primal"])
+def test_a_simplex_run_that_is_shelved_lets_go_of_its_state_and_goes_on_from_its_basis(monkeypatch, method):
+    def pivots(shelved_at):
+        run = simplex.SimplexRun(Model.of(HARD_FOR_SIMPLEX), Options(), monitor := Monitor(), method)
+        while not run.advance(1e6):
+            if monitor.iterations > shelved_at:
+                held, shelved_at = weakref.ref(run._live[0]), math.inf
+                run.shelve()
+                assert held() is None
+        values = next(run.answers()).result.values
+        assert HARD_FOR_SIMPLEX.objective @ values + HARD_FOR_SIMPLEX.objective_constant == OPTIMUM
+        return monitor.iterations
+
+    monkeypatch.setattr(simplex, "SMALLEST_SHELVED", 0.0)
+    whole = pivots(math.inf)
+    assert pivots(0.9 * whole) < 1.5 * whole

@@ -118,6 +118,36 @@ def test_long_columns_are_assembled_as_dense_blocks_by_any_number_of_threads(see
     assert np.array_equal(*found)
 
 
+def test_twin_columns_are_assembled_once_and_near_twins_are_not():
+    rng = np.random.default_rng(0)
+    block = rng.standard_normal((40, 900)) * (rng.random((40, 900)) < 0.7)
+    near = block[:, :50] * np.r_[np.ones(20), np.full(20, 1.0 + 1e-15)][:, None]
+    matrix = np.c_[block, -block, block[:, :100], near]
+    model = Model.of(Problem(np.ones(matrix.shape[1]), matrix))
+    system = NewtonSystem(model.matrix, finish(formulation.choose(model.matrix, math.inf)))
+    assert 950 <= system.assembly.twins.count <= 1000
+    theta, h = np.asarray(system.theta), np.asarray(system.h)
+    theta[:], h[:] = rng.uniform(0.1, 10, model.columns), rng.standard_normal(model.columns)
+    right, found = rng.standard_normal(model.rows), []
+    for system.factor.team.size in (1, 2):
+        dx, dy = np.empty(model.columns), np.empty(model.rows)
+        with system.factor.team:
+            system.factorize(carry_on)
+            system.solve(right, dx, dy)
+        assert abs(matrix @ dx - right).max() < 1e-9
+        assert abs(matrix.T @ dy - dx / theta - h).max() < 1e-9
+        found.append(dx)
+    assert np.array_equal(*found)
+
+
+def test_crossover_starts_before_full_accuracy_once_the_partition_is_clear():
+    model = Model.of(staircase(3000))
+    exact, early = (InteriorPoint(model, Options(), Monitor()) for _ in range(2))
+    assert exact.solve().status == finish(early.strides(for_crossover=True)).status == "optimal"
+    assert early.iterations < exact.iterations
+    assert early.error < method.NEARLY_OPTIMAL and not early.is_undecided()
+
+
 def test_dense_columns_leave_the_factor_sparse():
     problem = staircase(600, dense=4)
     interior = interior_point(problem)

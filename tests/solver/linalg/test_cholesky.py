@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 import scipy.sparse as sp
@@ -112,14 +114,31 @@ def test_threads_change_no_bit_of_the_factor(lanes):
     assert (pivots == pivots[0]).all()
 
 
-def test_a_poll_can_stop_a_factorisation():
+@pytest.mark.parametrize("lanes", [0, 4, 8])
+def test_threads_change_no_bit_of_a_solution(lanes):
+    factor, matrix = loaded(grid(150, 2), lanes)
+    factor.factorize(carry_on)
+    assert factor.substitution.groups > 1
+    solutions = []
+    for factor.team.size in (1, 2, 2, 5):
+        solutions.append(np.sin(np.arange(matrix.shape[0], dtype=float)))
+        with factor.team:
+            factor.solve(solutions[-1])
+            assert residual(factor, matrix) < 1e-12
+    assert (solutions == solutions[0]).all()
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_poll_can_stop_a_factorisation(threads):
     def stop():
         raise TimeoutError
 
-    factor, _ = loaded(grid(22, 3))
+    factor, _ = loaded(grid(28, 3))
+    factor.threads, before = threads, threading.active_count()
     with pytest.raises(TimeoutError):
         factor.factorize(stop)
     assert np.asarray(factor.pivot)[-1] == 0.0
+    assert threading.active_count() == before
 
 
 @pytest.mark.parametrize("ordering", [minimum_degree, in_stages])

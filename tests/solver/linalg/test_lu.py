@@ -108,3 +108,62 @@ def test_dependent_columns_give_way_to_logicals(density):
     assert factors.factorize(basic) == 2
     assert (basic >= 40).sum() == 2
     assert_solves(factors, full[:, basic], rng)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_places_that_are_left_open_get_logicals(seed):
+    rng, matrix, full = setting(seed, 60, 0.08)
+    basic = np.where(rng.random(60) < 0.7, np.arange(60), -1).astype(np.int32)
+    given = basic.copy()
+    factors = Factorization(matrix)
+    assert factors.factorize(basic) == (given < 0).sum()
+    assert (basic[given >= 0] == given[given >= 0]).all() and (basic[given < 0] >= 120).all()
+    assert_solves(factors, full[:, basic], rng)
+
+
+def work_on_bordered(rows, dependent):
+    """A band of rows - 3 columns, and three full ones."""
+    rng = np.random.default_rng(0)
+    short = sp.diags_array([1.0, 1.0, 1.0], offsets=[0, -1, -2], shape=(rows, rows - 3)).toarray()
+    long = rng.normal(size=(rows, 3))
+    long[:, 2] = long[:, 0] + short[:, 5] if dependent else long[:, 2]
+    matrix, full = both_forms(np.c_[short, long])
+    basic = np.arange(rows, dtype=np.int32)
+    factors = Factorization(matrix)
+    assert factors.factorize(basic) == dependent
+    work = factors.work()
+    assert_solves(factors, full[:, basic], rng)
+    return work
+
+
+@pytest.mark.parametrize("dependent", [False, True])
+def test_long_columns_cost_no_more_than_their_length(dependent):
+    assert work_on_bordered(1200, dependent) < 5 * work_on_bordered(300, dependent)
+
+
+@pytest.mark.parametrize("rows", [30, 60, 1200])
+def test_long_columns_do_not_wait_for_pivots_that_would_blow_them_up(rows):
+    rng = np.random.default_rng(0)
+    short = sp.diags_array([3.0, 1.0, 1.0], offsets=[0, -1, 1], shape=(rows, rows - 3)).toarray()
+    matrix, full = both_forms(np.c_[short, rng.normal(size=(rows, 3))])
+    basic = np.arange(rows, dtype=np.int32)
+    factors = Factorization(matrix)
+    assert factors.factorize(basic) == 0
+    assert_solves(factors, full[:, basic], rng)
+
+
+@pytest.mark.parametrize("density", [0.0, 1.0])
+def test_half_a_solve_gives_the_pivot_and_serves_an_update(density):
+    rng, matrix, full = setting(1, 80, 0.05)
+    basic = np.arange(80, dtype=np.int32)
+    factors = Factorization(matrix)
+    factors.factorize(basic)
+    for entering in range(80, 110):
+        column = np.linalg.solve(full[:, basic], full[:, entering])
+        position = int(np.argmax(np.abs(column)))
+        factors.inverse_row(position, vector_of(np.zeros(80), density))
+        pivot = factors.pivot_of(vector_of(full[:, entering], density))
+        assert pivot == pytest.approx(column[position], rel=1e-9)
+        factors.update(position, pivot)
+        basic[position] = entering
+        assert_solves(factors, full[:, basic], rng)
