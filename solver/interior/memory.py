@@ -31,6 +31,6 @@ def available_memory(job_limit: int | None = None) -> float:
 
 
 def make_room(size: float) -> None:
-    """Return freed memory to the system before a large block is mapped. glibc would keep all that an ordering used."""
+    """Return freed memory to the system before this many bytes are taken. glibc would keep all that a phase used."""
     if size > WORTH_TRIMMING and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(ctypes.c_size_t(0))

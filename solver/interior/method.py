@@ -48,7 +48,7 @@ FEW_UNDECIDED = 80
 UNDECIDED_SHARE = 0.04
 # For the forecast: the digits that a solve gains, the iterations that one takes for each tenfold of rows, and the
 # digits' worth of evidence that this counts for. The iterations left go as this power of the digits left.
-DIGITS = 9
+DIGITS = 10
 PACE_PER_DECADE = 0.5
 PRIOR_DIGITS = 6.0
 ACCELERATION = 1.6
@@ -119,11 +119,11 @@ class InteriorPoint:
         """A forecast, from the pace at which mu has fallen so far. The last digits come faster than the first."""
         digits, gained = float(DIGITS), 0.0
         if self._stepper and 0.0 < (residuals := self._stepper.residuals).mu < math.inf:
-            digits = min(math.log10(10.0 + residuals.error * 1e7), DIGITS)
+            digits = min(math.log10(1.0 + residuals.error * 1e7), DIGITS)
             gained = max(math.log10(self._first_mu) - math.log10(residuals.mu), 0.0)
         usual_pace = PACE_PER_DECADE * math.log10(100.0 + self._form.rows)
         pace = (self.iterations + PRIOR_DIGITS * usual_pace) / (gained + PRIOR_DIGITS)
-        return 1.0 + pace * DIGITS * math.pow(digits / DIGITS, ACCELERATION)
+        return 0.5 + pace * DIGITS * math.pow(digits / DIGITS, ACCELERATION)
 
     def is_undecided(self) -> bool:
         """Whether the best point leaves it open for many variables if they will end at a bound."""
@@ -131,8 +131,10 @@ class InteriorPoint:
         return bool(undecided > max(FEW_UNDECIDED, UNDECIDED_SHARE * self._form.rows))
 
     def release(self) -> None:
-        """Free the factor and its analysis. A later `solve` starts afresh."""
+        """Free all but `error` and `iterations`. Nothing can be solved after this."""
         self._stepper = self.formulation = None
+        for name in ("_form", "_best"):
+            vars(self).pop(name, None)
 
     def _poll(self) -> None:
         if self._stepper is None:

@@ -3,6 +3,8 @@
 from halfspace.solver.linalg.storage import Storage
 
 LARGEST_POOL = 2**31 - 1
+# Room beyond the expected entries saves a small pool from growing. In a large one it would spread over used pages.
+LEAST_SPARE, MOST_SPARE = 256, 10_000
 
 
 class Lines:
@@ -12,7 +14,8 @@ class Lines:
     add up to a constant multiple of its size and need no collecting.
     """
 
-    def __init__(self, lines: int, capacity: int) -> None:
+    def __init__(self, lines: int, entries: int) -> None:
+        capacity = entries + min(3 * entries, MOST_SPARE) + LEAST_SPARE
         self.start = Storage.zero_indices(lines)
         self.end = Storage.zero_indices(lines)
         self.limit = Storage.zero_indices(lines)

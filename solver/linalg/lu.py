@@ -45,11 +45,11 @@ class Factorization:
         self.kept_position = -1
         self.pivots = Pivots(matrix, slots)
         self.nucleus = Nucleus(size)
-        self.lower_rows = Lines(size, 4 * size + 256)
-        self.upper_columns = Lines(slots, 12 * size + 1024)
-        self.etas = Lines(self.most_updates, 4 * size + 1024)
+        self.lower_rows = Lines(size, size)
+        self.upper_columns = Lines(slots, 3 * size)
+        self.etas = Lines(self.most_updates, size)
         self.spreads = size >= SMALLEST_SPREAD
-        self.etas_by_slot = Lines(slots if self.spreads else 0, 1024)
+        self.etas_by_slot = Lines(slots if self.spreads else 0, 0)
         self.retired = Storage.indices(self.most_updates)
         self.retired_inverse = Storage.floats(self.most_updates)
         self.builds = 0

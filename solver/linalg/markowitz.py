@@ -67,8 +67,8 @@ class Nucleus:
         self.may_wait = True
         self.pivot_row = -1
         self.pivot_position = -1
-        self.columns = Lines(size, 4 * size + 1024)
-        self.rows = Lines(size, 4 * size + 1024)
+        self.columns = Lines(size, size)
+        self.rows = Lines(size, size)
         self.column_buckets = Buckets(size)
         self.row_buckets = Buckets(size)
         self.largest = Storage.floats(size)

@@ -16,6 +16,7 @@ from halfspace.solver.arrays import Codes, Floats
 from halfspace.solver.core.model import Model, Result
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.interior.folding import fold
+from halfspace.solver.interior.memory import make_room
 from halfspace.solver.linalg.strides import finish
 from halfspace.solver.linear.dualize import Dualization
 from halfspace.solver.linear.own_scale import OwnScale
@@ -37,6 +38,8 @@ from halfspace.solver.solution import PresolveSummary, Start, Timings
 SIMPLEX_METHODS: dict[str, Method] = {"dual-simplex": "dual", "primal-simplex": "primal"}
 # With this many rows to a column, the dual's much smaller basis outweighs the columns that it adds.
 ROWS_PER_COLUMN_TO_DUALIZE = 3.0
+# After this much work, asking for memory anew does not show in the time. Refinement takes so much for a row or column.
+LONG_SOLVE, REFINEMENT_BYTES = 5e8, 200.0
 USUAL = Options()
 
 
@@ -120,6 +123,8 @@ class Attempts:
             return
         if self._is_clear(result):
             yield answer
+        if self.monitor.work > LONG_SOLVE and simplex is None:
+            make_room(REFINEMENT_BYTES * len(self.scale.lower))
         refinement = Refinement(self.scale, self.options, self.monitor, simplex)
         optimum = refinement.check(result)
         if optimum is None and result.status == "optimal" and is_loosened(self.options):

@@ -31,7 +31,7 @@ class Run(Protocol):
 
     @property
     def needs_room(self) -> bool:
-        """Whether its next turn takes so much memory that the others should shelve their work."""
+        """Whether its next turn takes so much memory that, from then on, runs shelve their work while they wait."""
 
     def remaining(self) -> float: ...
 
@@ -54,7 +54,7 @@ def first_to_finish(
 
     `before_turn` hears the least forecast each time.
     """
-    chosen = None
+    chosen, is_crowded = None, False
     tried: list[str] = []
     while runs:
         run = min(runs, key=lambda run: run.remaining())
@@ -64,8 +64,9 @@ def first_to_finish(
             tried.append(run.name)
         if before_turn:
             before_turn(run.remaining())
+        is_crowded = is_crowded or run.needs_room
         for other in runs:
-            if run.needs_room or run.work > FAR_AHEAD * other.work:
+            if other is not run and (is_crowded or run.work > FAR_AHEAD * other.work):
                 other.shelve()
         try:
             if not run.advance(max(TURN_SHARE * run.work, SHORTEST_TURN)):
