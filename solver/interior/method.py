@@ -123,7 +123,8 @@ class InteriorPoint:
             gained = max(math.log10(self._first_mu) - math.log10(residuals.mu), 0.0)
         usual_pace = PACE_PER_DECADE * math.log10(100.0 + self._form.rows)
         pace = (self.iterations + PRIOR_DIGITS * usual_pace) / (gained + PRIOR_DIGITS)
-        return 0.5 + pace * DIGITS * math.pow(digits / DIGITS, ACCELERATION)
+        may_be_done = self._stepper is not None and self._stepper.residuals.error < NEARLY_OPTIMAL
+        return (0.5 if may_be_done else 1.0) + pace * DIGITS * math.pow(digits / DIGITS, ACCELERATION)
 
     def is_undecided(self) -> bool:
         """Whether the best point leaves it open for many variables if they will end at a bound."""
