@@ -5,21 +5,19 @@ each other class. Averaging over the classes then keeps a point feasible and its
 that is constant on each. With orthonormal bases P and Q of such vectors, the folded model has the matrix P'AQ, is no
 worse conditioned, and its solution gives x = Q w and y = P u. That point is no vertex, so only interior point folds.
 
-A colour is a hash of 64 bits. A collision could only lead to a point that verification rejects.
+A colour is a hash. A collision could only lead to a point that verification rejects.
 """
 
 from dataclasses import replace
 
 import numpy as np
 import scipy.sparse as sp
-from numpy.typing import NDArray
 
 from halfspace.solver.arrays import Floats
 from halfspace.solver.core.model import Model, Result
+from halfspace.solver.interior.colours import Colouring, Colours
 from halfspace.solver.linalg.matrix import SparseMatrix
 from halfspace.solver.linalg.strides import Stride, Strides
-
-Colours = NDArray[np.uint64]
 
 # With fewer nonzeros, looking costs more than folding saves.
 SMALLEST = 5000
@@ -53,7 +51,9 @@ class Classes:
 class Folding:
     def __init__(self, model: Model, rows: Classes, columns: Classes) -> None:
         self._whole, self._rows, self._columns = model, rows, columns
-        entries = _sparse(model.matrix, model.matrix.arrays[2])[:, columns.first].tocoo()
+        (start, index, value), used = model.matrix.arrays, slice(model.matrix.nonzeros)
+        whole = sp.csc_array((value[used], index[used], start), shape=(model.rows, model.columns))
+        entries = whole[:, columns.first].tocoo()
         row, column = rows.label[entries.row], entries.col
         values = entries.data * columns.norm[column] / rows.norm[row]
         matrix = sp.csc_array((values, (row, column)), shape=(len(rows.first), len(columns.first)))
@@ -87,48 +87,14 @@ def fold(model: Model) -> Strides[Folding | None]:
     matrix, lines = model.matrix, model.rows + model.columns
     if matrix.nonzeros < SMALLEST:
         return None
-    rows = _colours(model.row_lower, model.row_upper)
-    columns = _colours(model.cost, model.column_lower, model.column_upper)
-    entries, before = None, 0
+    colouring, before = Colouring(model), 0
     for _ in range(MOST_ROUNDS):
-        classes = _distinct(rows) + _distinct(columns)
+        classes = colouring.classes()
         if classes > LARGEST_SHARE * lines:
             break
         if classes == before:
-            return Folding(model, Classes(rows), Classes(columns))
-        if entries is None:
-            entries = _sparse(matrix, _colours(matrix.arrays[2]) | np.uint64(1))
-        # Sums of whole numbers that wrap around do not depend on the order of their terms.
-        rows = _mixed(rows + entries @ columns)
-        columns = _mixed(columns + entries.T @ rows)
+            return Folding(model, Classes(np.asarray(colouring.rows)), Classes(np.asarray(colouring.columns)))
+        colouring.refine()
         before = classes
         yield Stride(NONZERO_COST * matrix.nonzeros + LINE_COST * lines)
     return None
-
-
-def _sparse(matrix: SparseMatrix, values: Floats | Colours) -> sp.csc_array:
-    start, index, _ = matrix.arrays
-    used = slice(matrix.nonzeros)
-    return sp.csc_array((values[used], index[used], start), shape=(matrix.rows, matrix.columns))
-
-
-def _colours(*properties: Floats) -> Colours:
-    colours = np.ones(len(properties[0]), np.uint64)
-    for numbers in properties:
-        # Adding zero turns -0.0 into 0.0.
-        colours += (numbers + 0.0).view(np.uint64)
-        _mixed(colours)
-    return colours
-
-
-def _mixed(colours: Colours) -> Colours:
-    """In place, so that every bit depends on every other."""
-    for factor in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):
-        colours ^= colours >> np.uint64(31)
-        colours *= np.uint64(factor)
-    colours ^= colours >> np.uint64(32)
-    return colours
-
-
-def _distinct(colours: Colours) -> int:
-    return int(np.count_nonzero(np.diff(np.sort(colours)))) + 1

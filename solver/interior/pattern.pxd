@@ -25,6 +25,7 @@ cdef class Pattern:
     cpdef bint advance(self) except -1
     @cython.locals(effort=cython.longlong, used=int, has_bits=bint)
     cdef int _advance(self, int node) noexcept nogil
+    @cython.locals(is_new=int)
     cdef inline int _join(self, int node, int row, int used) noexcept nogil
     @cython.locals(sets=int)
     cdef _make_sets(self, SparseMatrix matrix)

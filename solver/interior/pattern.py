@@ -88,9 +88,9 @@ class Pattern:
 
     def _join(self, node: int, row: int, used: int) -> int:
         self.neighbour[used] = row
-        used += self.seen[row] != node
+        is_new: bool = self.seen[row] != node
         self.seen[row] = node
-        return used
+        return used + is_new
 
     def _make_sets(self, matrix: SparseMatrix) -> None:
         """Give each long column a set of bits. Set 0 collects those of one row's columns."""

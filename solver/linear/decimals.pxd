@@ -1,6 +1,7 @@
 from libc.math cimport floor, log10
 
 cdef int DIGITS
+cdef double[::1] POWERS
 cdef double NEARNESS, SMALLEST, LARGEST
 
 cpdef double short_decimal(double value) noexcept nogil

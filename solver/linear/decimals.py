@@ -4,6 +4,7 @@
 """
 
 import cython
+import numpy as np
 
 from halfspace.solver.arrays import Floats
 
@@ -14,13 +15,14 @@ DIGITS = 10
 NEARNESS = 6e-16
 # Within these, the power of ten is exact, and what is changed is far below any whole unit.
 SMALLEST, LARGEST = 1e-12, 1e9
+POWERS = np.array([float(f"1e{exponent}") for exponent in range(23)])
 
 
 def short_decimal(value: float) -> float:
     size = abs(value)
     if not SMALLEST < size < LARGEST or floor(value) == value:
         return value + 0.0
-    power = 10.0 ** (DIGITS - 1 - floor(log10(size)))
+    power = POWERS[DIGITS - 1 - cython.cast(cython.int, floor(log10(size)))]
     decimal = floor(value * power + 0.5) / power
     return float(decimal) if abs(decimal - value) <= NEARNESS * size else value
 

@@ -71,7 +71,7 @@ def test_only_a_small_answer_comes_with_the_news(store, variables, is_told):
         assert list(unpack_solution(store.solution(answer.job, answer.solution)).values) == [7.0] * variables
 
 
-@pytest.mark.parametrize("body", [small(name="Bäckerei \"1\"\n/"), wide(1000)], ids=["told", "read"])
+@pytest.mark.parametrize("body", [small(name='Bäckerei "1"\n/'), wide(1000)], ids=["told", "read"])
 def test_a_wait_gives_what_is_stored(client, body):
     job = solve(client, body)
     assert job["solution"] == client.get(f"/v1/jobs/{job['id']}/solution").json()
