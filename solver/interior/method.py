@@ -121,7 +121,7 @@ class InteriorPoint:
         if self._stepper and 0.0 < (residuals := self._stepper.residuals).mu < math.inf:
             digits = min(math.log10(1.0 + residuals.error * 1e7), DIGITS)
             gained = max(math.log10(self._first_mu) - math.log10(residuals.mu), 0.0)
-        usual_pace = PACE_PER_DECADE * math.log10(100.0 + self._form.rows)
+        usual_pace = PACE_PER_DECADE * math.log10(100.0 + self.model.rows)
         pace = (self.iterations + PRIOR_DIGITS * usual_pace) / (gained + PRIOR_DIGITS)
         may_be_done = self._stepper is not None and self._stepper.residuals.error < NEARLY_OPTIMAL
         return (0.5 if may_be_done else 1.0) + pace * DIGITS * math.pow(digits / DIGITS, ACCELERATION)
@@ -132,7 +132,7 @@ class InteriorPoint:
         return bool(undecided > max(FEW_UNDECIDED, UNDECIDED_SHARE * self._form.rows))
 
     def release(self) -> None:
-        """Free all but `error` and `iterations`. Nothing can be solved after this."""
+        """Free the factor, the points and the standard form. Nothing can be solved after this."""
         self._stepper = self.formulation = None
         for name in ("_form", "_best"):
             vars(self).pop(name, None)
