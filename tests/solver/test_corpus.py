@@ -6,7 +6,7 @@ from statistics import geometric_mean
 
 import pytest
 
-from halfspace.solver import Options, read
+from halfspace.solver import Options, read, solve
 from halfspace.solver.core.monitor import Monitor
 from halfspace.solver.pipeline.steps import solve_with_monitor
 
@@ -64,3 +64,11 @@ def test_interior_point_converges_by_itself(corpus, name, ceiling):
 @pytest.mark.parametrize("options", [{}, {"presolve": False}, {"dualize": "always"}], ids=str)
 def test_hard_verdicts(corpus, name, algorithm, options):
     assert all(solution.verification.passed for solution in solve_all(corpus / name, algorithm=algorithm, **options))
+
+
+@pytest.mark.parametrize("algorithm", ["dual-simplex", "primal-simplex"])
+def test_noise_in_the_reduced_costs_takes_one_round_of_refinement(corpus, algorithm):
+    log = []
+    solution = solve(read(corpus / "netlib" / "ganges.mps.gz"), algorithm=algorithm, log=log.append)
+    assert solution.verification.proof == "strict"
+    assert sum("Refining" in line for line in log) <= 1

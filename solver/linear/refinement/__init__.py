@@ -35,6 +35,8 @@ MOST_VISITS = 5
 TIE = 1.0 + 1e-12
 # A row with this share of the largest one's terms hides a shift nearly as well.
 COMPARABLE = 0.01
+# Mending a multiplier that is wrong by less leaves the sizes of the others, and so of their noise, as they are.
+NEAR_NOISE = 1e-11
 
 
 @dataclass(slots=True)
@@ -60,6 +62,8 @@ class Refinement:
         self._magnifier: Magnifier | None = None
         self._ray: Floats | None = None
         self._miss: tuple[int, float] | None = None
+        self._snaps: Floats | float = 0.0
+        self._may_keep_snaps = True
         self._forgiven = np.zeros(scale.model.rows, np.int32)
 
     def check(self, result: Result) -> Refined | None:
@@ -96,7 +100,10 @@ class Refinement:
             if visits[key] > MOST_VISITS:
                 break
             self.monitor.log(f"Refining: primal {basis.primal_violation:.1e}, dual {basis.dual_violation:.1e}")
+            self._keep_snaps()
             found = self._live().pivot(with_costs=self._ray is None)
+            if found.ray is not None:
+                self._drop_snaps()
             if not basis.settle():
                 break
             if found.status in ("iteration_limit", "time_limit", "cancelled"):
@@ -107,6 +114,21 @@ class Refinement:
             if found.ray is not None:
                 self._follow_ray(found.ray)
         return self._result("imprecise")
+
+    def _keep_snaps(self) -> None:
+        """Make the noise that was taken out of the reduced costs part of the costs, once little else is wrong.
+
+        Simplex sees them without it. Were it to come back at the next basis, it would call for another round.
+        """
+        basis = self.basis
+        if self._may_keep_snaps and not basis.primal_violation and basis.dual_violation < NEAR_NOISE:
+            self._snaps = self._snaps + np.asarray(basis.multipliers.moved)
+            np.asarray(basis.multipliers.offset)[:] += basis.multipliers.moved
+
+    def _drop_snaps(self) -> None:
+        """A ray is judged by the costs as they were."""
+        np.asarray(self.basis.multipliers.offset)[:] -= self._snaps
+        self._snaps, self._may_keep_snaps = 0.0, False
 
     def _live(self) -> Magnifier:
         if self._magnifier is None:

@@ -17,8 +17,8 @@ cdef class Levels:
     cdef readonly int first_given, last_given, first_sum, last_sum
     cdef int columns, size
     cdef public double noise, reach, largest_noise
-    cdef readonly double[::1] high, low, terms, lower, upper, constant, offset
-    cdef double[::1] solved_high, solved_low, moved
+    cdef readonly double[::1] high, low, terms, lower, upper, constant, offset, moved
+    cdef double[::1] solved_high, solved_low
     cdef readonly unsigned char[::1] held
     cdef unsigned char[::1] restored
     cdef SparseVector vector

@@ -32,7 +32,7 @@ class Levels:
     """Entry k is `high[k] + low[k]`, the variables' first. A sum starts from its `constant` and its `offset`.
 
     A given entry is snapped from at most `reach` away. A sum's error is noise only up to `largest_noise`, so that
-    huge terms excuse nothing.
+    huge terms excuse nothing. After `settle`, `moved` is what snapping added to each sum.
     """
 
     def __init__(self, matrix: SparseMatrix, dual: bool, noise: float, reach: float, largest_noise: float) -> None:
@@ -156,7 +156,9 @@ class Levels:
             self._add_up(self.matrix, False)
         for k in range(self.first_sum, self.last_sum):
             mark = self._nearest_mark(k)
+            self.moved[k] = 0.0
             if abs((self.high[k] - mark) + self.low[k]) <= self._noise_of(k):
+                self.moved[k] = (mark - self.high[k]) - self.low[k]
                 self.high[k], self.low[k] = mark, 0.0
         worst = 0.0
         for k in range(self.size):
