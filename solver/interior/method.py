@@ -133,9 +133,11 @@ class InteriorPoint:
 
     def release(self) -> None:
         """Free the factor, the points and the standard form. Nothing can be solved after this."""
+        size = 8.0 * self.formulation.symbolic.entries if self.formulation else 0.0
         self._stepper = self.formulation = None
         for name in ("_form", "_best"):
             vars(self).pop(name, None)
+        make_room(size)
 
     def _poll(self) -> None:
         if self._stepper is None:

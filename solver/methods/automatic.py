@@ -40,7 +40,8 @@ def warm_run(simplex: Simplex, options: Options, monitor: Monitor) -> Run:
 class Rivals:
     """The runners of a race: the two simplex methods on one thread, and interior point on the others.
 
-    While interior point iterates and expects to end first, simplex lends it that thread too.
+    Once interior point has its order and expects to end first, simplex lends it that thread too. Crossover cannot use
+    it, but is quicker with the caches to itself.
     """
 
     def __init__(self, model: Model, options: Options) -> None:
@@ -66,8 +67,8 @@ class Rivals:
 
     def _lend_thread(self, monitor: Monitor, forecast: float) -> None:
         lent = None
-        while (run := self._interior) and run.stage == "iterating" and not monitor.stopped:
-            if forecast < run.remaining():
+        while (run := self._interior) and not monitor.stopped:
+            if run.stage == "ordering" or forecast < run.remaining():
                 break
             lent, run.threads = run, self.options.threads
             time.sleep(LENDING_TIME)

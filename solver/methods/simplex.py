@@ -29,6 +29,8 @@ HORIZON: dict[Method, float] = {"auto": 5.0, "dual": 150.0, "primal": 150.0}
 SETUP_PER_NONZERO, SETUP_PER_LINE, SETUP = 10.0, 50.0, 2e5
 # With less set-up than this it holds about a megabyte.
 SMALLEST_SHELVED = 4e5
+# A run that is shelved again raises its forecast so much, since turns that each set out anew gain little.
+BACKOFF = 2.0
 
 
 def simplex_answers(simplex: Simplex, method: Method, phase: str | None = None) -> Answers:
@@ -95,6 +97,8 @@ class SimplexRun:
     def shelve(self) -> None:
         """The basis is kept. The factors and the pricing weights are not."""
         if self._live and self._given is None and self._setup > SMALLEST_SHELVED:
+            if self._basis is not None:
+                self._remaining *= BACKOFF
             self._basis, self._live = basis_codes(self._live[0].state), None
 
     def abandon(self) -> None:
