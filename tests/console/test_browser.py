@@ -164,6 +164,17 @@ def test_the_list_is_live_and_a_queued_job_can_be_cancelled(page, server, slow_f
     expect_verdict(page, "Cancelled")
 
 
+def test_a_jobs_page_outlasts_a_failed_read_after_news(page, slow_file, tmp_path):
+    with Server(tmp_path, workers=1) as server:
+        query = {"algorithm": "dual-simplex"}
+        job = server.client.post("/v1/jobs/file", params=query, content=slow_file.read_bytes()).json()
+        with page.expect_response("**/events"):
+            page.goto(f"{server.url}/#/jobs/{job['id']}")
+        page.route(f"**/v1/jobs/{job['id']}", lambda route: route.abort(), times=1)
+        server.client.post(f"/v1/jobs/{job['id']}/cancel").raise_for_status()
+        expect_verdict(page, "Cancelled")
+
+
 def test_the_console_and_the_command_follow_a_job_across_a_restart(page, slow_file, tmp_path):
     with Server(tmp_path, workers=1) as server:
         query = {"algorithm": "dual-simplex"}

@@ -7,6 +7,7 @@ import { badge, count, fileStem, hasIntegers, isUnfinished, jobAddress, jobName,
 import { LogCard, ProgressCard } from "./progress.js";
 
 const LOG_MILLISECONDS = 1000;
+const RETRY_MILLISECONDS = 1000;
 // Most jobs end within this many seconds, and their page then opens on the answer without a flicker.
 const FIRST_WAIT = 0.3;
 
@@ -113,6 +114,20 @@ export async function showJob(main, signal, id) {
     await log.load(id, signal);
   }
 
+  // A server that shuts down hands its jobs back, so the news of a change may be the last thing that it sends.
+  async function reload() {
+    const shown = job;
+    for (;;) {
+      try {
+        return await load();
+      } catch (error) {
+        if (signal.aborted || !error.passing) throw error;
+        job = shown;
+      }
+      await pause(RETRY_MILLISECONDS, signal);
+    }
+  }
+
   async function followLog() {
     while (isUnfinished(job)) {
       // The stream of events deals with a lost connection, and the next turn catches up.
@@ -124,9 +139,9 @@ export async function showJob(main, signal, id) {
   async function followEvents() {
     for await (const { event, data } of jobEvents(id, signal)) {
       if (event === "progress") progress.add(data);
-      else if (isUnfinished(job)) await load();
+      else if (isUnfinished(job)) await reload();
     }
-    if (isUnfinished(job)) await load();
+    if (isUnfinished(job)) await reload();
   }
 
   fill(main, title, announcement, trouble, content, progress.element, log.element);
