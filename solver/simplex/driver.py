@@ -31,6 +31,9 @@ Method = Literal["dual", "primal", "auto"]
 WORK_BETWEEN_POLLS = 20_000_000
 WORK_PER_ITERATION = 200
 MOST_ALTERNATIONS = 20
+# A repair has gone astray if, after so many iterations, it has multiplied the infeasibility by this much. Each later
+# one gets twice the iterations.
+REPAIR_ITERATIONS, ASTRAY = 200, 1e3
 # A run with this many iterations for each variable is going round in circles.
 ITERATIONS_PER_VARIABLE = 100
 # Updates that are taken back leave gaps in the factors' storage, which only a factorization closes.
@@ -141,7 +144,14 @@ class Simplex:
         state = self.state
         stuck = False
         for turn in range(MOST_ALTERNATIONS):
-            outcome = yield from (self._solve_dual(first=turn == 0) if dual else self._solve_primal())
+            outcome = None
+            if dual and (turn == 0 or stuck):
+                outcome = yield from self._solve_dual(first=turn == 0)
+            elif dual:
+                outcome = yield from self._repair(REPAIR_ITERATIONS << (turn // 2))
+            if outcome is None:
+                dual = False
+                outcome = yield from self._solve_primal()
             self._restore()
             if outcome in (INFEASIBLE, LIMITED, PAUSED) or (outcome == STUCK and stuck):
                 return outcome
@@ -152,6 +162,25 @@ class Simplex:
                 return OPTIMAL
             dual = not dual if stuck else state.primal_infeasibility() > 0.0
         return STUCK
+
+    def _repair(self, patience: int) -> Strides[int | None]:
+        """Mend with the dual method what the primal one left infeasible. None if that went astray and was taken back.
+
+        Among many reduced costs of zero it can trade a tiny violation for huge ones, and wander from there.
+        """
+        state = self.state
+        codes, allowed = basis_codes(state), ASTRAY * state.primal_infeasibility()
+        last = self.dual.iterations + patience
+        strides = self._solve_dual(first=False)
+        while self.dual.iterations < last or state.primal_infeasibility() <= allowed:
+            try:
+                yield next(strides)
+            except StopIteration as end:
+                return int(end.value)
+        load_basis(state, codes)
+        state.factorize()
+        self._restore()
+        return None
 
     def _solve_dual(self, first: bool) -> Strides[int]:
         """Leave the basis primal feasible. What phase 1 cannot make dual feasible has its cost shifted."""

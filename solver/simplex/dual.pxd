@@ -2,6 +2,7 @@ cimport cython
 
 from halfspace.solver.linalg.vector cimport SparseVector
 from halfspace.solver.simplex.breakpoints cimport Breakpoints
+from halfspace.solver.simplex.cycles cimport Cycles
 from halfspace.solver.simplex.pivot_row cimport PivotRow
 from halfspace.solver.simplex.pricing cimport Pricing
 from halfspace.solver.simplex.state cimport State
@@ -23,6 +24,7 @@ cdef class DualSimplex:
     cdef State state
     cdef readonly Pricing pricing
     cdef Breakpoints breakpoints
+    cdef Cycles cycles
     cdef readonly SparseVector row, column, edge, flips
     cdef readonly long iterations
     cdef long weights_at

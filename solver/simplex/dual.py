@@ -13,6 +13,7 @@ import cython
 from halfspace.solver.linalg.vector import SparseVector
 from halfspace.solver.simplex import outcomes
 from halfspace.solver.simplex.breakpoints import Breakpoints
+from halfspace.solver.simplex.cycles import Cycles
 from halfspace.solver.simplex.pivot_row import PivotRow
 from halfspace.solver.simplex.pricing import Pricing
 from halfspace.solver.simplex.state import State
@@ -44,6 +45,7 @@ class DualSimplex:
         self.state = state
         self.pricing = Pricing(state.rows)
         self.breakpoints = Breakpoints(state.size)
+        self.cycles = Cycles()
         self.row = SparseVector(state.rows)
         self.column = SparseVector(state.rows)
         self.edge = SparseVector(state.rows)
@@ -65,6 +67,7 @@ class DualSimplex:
                 self.pricing.weight[position] = 1.0
         self.desperate = False
         self.shift = 2.0
+        self.cycles.forget()
         with cython.nogil:
             self.rebuild(self.state, not self.state.factorized)
         return 0
@@ -118,6 +121,7 @@ class DualSimplex:
         self.desperate = False
         self.stalled = 0
         self.shift = 2.0
+        self.cycles.forget()
 
     def iterate(self, state: State, pricing: Pricing, may_pivot: bool) -> int:
         if state.factors.is_due(state.rebuild_work()):
@@ -163,13 +167,16 @@ class DualSimplex:
         self._flip(state, self.breakpoints, self.flips)
         step = (state.basic_value[position] - bound) / pivot
         self._update_rows(state, pricing, self.column, position, step)
+        is_cycle = self.cycles.closes(entering, state.basic[position])
         state.exchange(entering, position, pivot, state.value[entering] + step, above)
         self._measure(state, pricing, position)
         pricing.notice(self.column.index, self.column.count)
         self.weights_at = state.pivots
         self.iterations += 1
         self.desperate = False
-        if self.stalled > STALL:
+        if is_cycle and self.shift == LARGEST_SHIFT:
+            return STUCK
+        if is_cycle or self.stalled > STALL:
             self._break_ties(state)
         return RUNNING
 

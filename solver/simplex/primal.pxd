@@ -2,6 +2,7 @@ cimport cython
 
 from halfspace.solver.linalg.vector cimport SparseVector
 from halfspace.solver.simplex.breakpoints cimport Breakpoints
+from halfspace.solver.simplex.cycles cimport Cycles
 from halfspace.solver.simplex.pivot_row cimport PivotRow
 from halfspace.solver.simplex.pricing cimport Pricing
 from halfspace.solver.simplex.primal_edges cimport PrimalEdges
@@ -17,6 +18,7 @@ cdef class PrimalSimplex:
     cdef readonly Pricing pricing
     cdef readonly PrimalEdges edges
     cdef Breakpoints breakpoints
+    cdef Cycles cycles
     cdef readonly SparseVector row, column, change
     cdef readonly long iterations
     cdef long weights_at
@@ -41,7 +43,7 @@ cdef class PrimalSimplex:
     ) noexcept nogil
     cdef void _move(self, State state, SparseVector column, double step) noexcept nogil
     cdef int _exchange(self, State state, PivotRow row, int position, double step, bint at_upper) except -1 nogil
-    cdef int _finish_step(self, State state, double step) except -1 nogil
+    cdef int _finish_step(self, State state, double step, bint is_cycle) except -1 nogil
     cdef void _update_gradient(self, State state, SparseVector column, SparseVector change) noexcept nogil
     cdef inline double _gradient(self, State state, int position) noexcept nogil
     cdef void _widen(self, State state, int position) noexcept nogil

@@ -12,6 +12,7 @@ import cython
 from halfspace.solver.linalg.vector import SparseVector
 from halfspace.solver.simplex import outcomes
 from halfspace.solver.simplex.breakpoints import Breakpoints
+from halfspace.solver.simplex.cycles import Cycles
 from halfspace.solver.simplex.pivot_row import PivotRow
 from halfspace.solver.simplex.pricing import Pricing
 from halfspace.solver.simplex.primal_edges import PrimalEdges
@@ -37,6 +38,7 @@ class PrimalSimplex:
         self.pricing = Pricing(state.size)
         self.edges = PrimalEdges(state, self.pricing.weight)
         self.breakpoints = Breakpoints(2 * state.rows)
+        self.cycles = Cycles()
         self.row = SparseVector(state.rows)
         self.column = SparseVector(state.rows)
         self.change = SparseVector(state.rows)
@@ -57,6 +59,7 @@ class PrimalSimplex:
         self.perturbing = False
         self.desperate = False
         self.stalled = 0
+        self.cycles.forget()
         with cython.nogil:
             self._rebuild(self.state, not self.state.factorized)
         return 0
@@ -103,7 +106,7 @@ class PrimalSimplex:
             self._move(state, column, span)
             state.put_at_bound(entering, self.direction > 0.0)
             self._measure(state, self.pricing, entering)
-            return self._finish_step(state, span)
+            return self._finish_step(state, span, False)
         if chosen < 0:
             if state.factors.updates or not state.fresh:
                 return self._rebuild(state, True)
@@ -125,8 +128,9 @@ class PrimalSimplex:
                 return self._postpone()
         step = max(points.ratio[chosen], 0.0)
         self._move(state, column, step)
+        is_cycle = self.cycles.closes(entering, state.basic[position])
         self._exchange(state, state.pivot_row, position, step, points.name[chosen] & 1)
-        return self._finish_step(state, step)
+        return self._finish_step(state, step, is_cycle)
 
     def _rebuild(self, state: State, factorize: bool) -> int:
         state.count_rebuild()
@@ -251,11 +255,11 @@ class PrimalSimplex:
         self.pricing.notice_one(leaving)
         return 0
 
-    def _finish_step(self, state: State, step: float) -> int:
+    def _finish_step(self, state: State, step: float, is_cycle: bool) -> int:
         self.iterations += 1
         self.desperate = False
         self.stalled = self.stalled + 1 if step < 1e-10 else 0
-        if self.stalled > STALL:
+        if is_cycle or self.stalled > STALL:
             self.stalled = 0
             for position in range(state.rows):
                 if self.perturbing:

@@ -72,3 +72,9 @@ def test_noise_in_the_reduced_costs_takes_one_round_of_refinement(corpus, algori
     solution = solve(read(corpus / "netlib" / "ganges.mps.gz"), algorithm=algorithm, log=log.append)
     assert solution.verification.proof == "strict"
     assert sum("Refining" in line for line in log) <= 1
+
+
+def test_a_clean_up_among_ties_does_not_wander(corpus):
+    solution = solve(read(corpus / "modern" / "agora_community.mps.gz"), iteration_limit=15_000)
+    assert solution.status == "optimal"
+    assert solution.objective == pytest.approx(-3.6943150266)
