@@ -5,9 +5,9 @@ from halfspace.solver.linalg.matrix cimport SparseMatrix
 from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.linalg.vector cimport SparseVector
 
-cdef double INFINITY, CONVERGED, CULPRIT_SHARE
+cdef double INFINITY, CONVERGED, CULPRIT_SHARE, RESTORATION_PASSES
 cdef signed char BASIC, LOWER, UPPER, FREE
-cdef int MOST_CORRECTIONS, MOST_RESTORATIONS
+cdef int MOST_CORRECTIONS
 
 
 @cython.final
@@ -20,14 +20,14 @@ cdef class Levels:
     cdef readonly double[::1] high, low, terms, lower, upper, constant, offset, moved
     cdef double[::1] solved_high, solved_low
     cdef readonly unsigned char[::1] held
-    cdef unsigned char[::1] restored
+    cdef unsigned char[::1] is_due
     cdef SparseVector vector
 
     cpdef void start_from(self, const double[::1] given) noexcept nogil
     @cython.locals(either=bint)
     cpdef void hold(self, const signed char[::1] codes, const double[::1] lower, const double[::1] upper) noexcept nogil
     @cython.locals(before=double, size=double)
-    cpdef double settle(self, Factorization factors, const int[::1] basic) noexcept nogil
+    cpdef double settle(self, Factorization factors, const int[::1] basic)
     @cython.locals(total=double, error=double, terms=double)
     cpdef double weighted_sum(self, const double[::1] weights) noexcept nogil
     @cython.locals(largest=double, k=int)
@@ -35,17 +35,21 @@ cdef class Levels:
     cdef double _residual(self, int k) noexcept nogil
     cdef void _move(self, int k, double step) noexcept nogil
     @cython.locals(mark=double, violation=double, worst=double)
-    cdef double _clean(self, int restorations) noexcept nogil
+    cdef double _clean(self, bint may_restore)
     @cython.locals(nearest=double)
     cdef double _nearest_mark(self, int k) noexcept nogil
     cdef double _violation(self, int k) noexcept nogil
     cdef double _noise_of(self, int k) noexcept nogil
-    @cython.locals(found=bint, given=int, total=int, k=int, snap=double, effect=double)
-    cdef bint _restore_culprits(self, SparseMatrix matrix) noexcept nogil
+    @cython.locals(by_row=SparseMatrix, by_sum=SparseMatrix, by_given=SparseMatrix, due=int[::1], changed=int[::1])
+    @cython.locals(count=int, changes=int, k=int, line=int, work=double)
+    cdef void _restore(self)
+    @cython.locals(largest=double, given=int)
+    cdef int _list_culprits(self, SparseMatrix by_sum, int k, int[::1] changed, int changes) noexcept nogil
+    cdef double _effect_of_snap(self, SparseMatrix by_sum, int entry) noexcept nogil
     @cython.locals(k=int)
     cdef void _add_up(self, SparseMatrix matrix, bint only_held) noexcept nogil
-    @cython.locals(high=double, low=double, terms=double)
-    cdef inline void _add_up_column(self, SparseMatrix matrix, int j) noexcept nogil
+    @cython.locals(high=double, low=double, terms=double, sign=double, given=Py_ssize_t)
+    cdef inline void _add_up_line(self, SparseMatrix by_sum, int k) noexcept nogil
     cdef inline void _set_sum(self, int k, double high, double low) noexcept nogil
 
 

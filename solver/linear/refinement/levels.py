@@ -23,8 +23,8 @@ BASIC, LOWER, UPPER, FREE = arrays.BASIC, arrays.LOWER, arrays.UPPER, arrays.FRE
 # A residual below this share of its terms is the error of double-double itself.
 CONVERGED = 1e-30
 MOST_CORRECTIONS = 12
-# Each pass follows a chain of small true values one equation further.
-MOST_RESTORATIONS = 200
+# Taking snaps back may cost as much as so many passes over the matrix.
+RESTORATION_PASSES = 200.0
 CULPRIT_SHARE = 0.1
 
 
@@ -56,7 +56,6 @@ class Levels:
         self.solved_low = Storage.zero_floats(self.size)
         self.moved = Storage.zero_floats(self.size)
         self.held = np.zeros(self.size, np.uint8)
-        self.restored = np.zeros(self.size, np.uint8)
         self.vector = SparseVector(matrix.rows)
 
     def start_from(self, given: Floats) -> None:
@@ -85,14 +84,14 @@ class Levels:
             if self.held[k]:
                 self.solved_high[k], self.solved_low[k] = self.lower[k], 0.0
         before = self._correct(factors, basic)
-        if self._clean(0) == 0.0:
+        if self._clean(False) == 0.0:
             return 0.0
         for _ in range(MOST_CORRECTIONS):
             size = self._correct(factors, basic)
             if size == 0.0 or not size < 0.9 * before:
                 break
             before = size
-        return self._clean(MOST_RESTORATIONS)
+        return self._clean(True)
 
     def weighted_sum(self, weights: Floats) -> float:
         """Of the first entries, as many as there are weights."""
@@ -142,7 +141,7 @@ class Levels:
         self.solved_high[k] = high + low
         self.solved_low[k] = sum_error(high, low, self.solved_high[k])
 
-    def _clean(self, restorations: int) -> float:
+    def _clean(self, may_restore: bool) -> float:
         """Snap all that is within reach, and then take back what an equation turns out to need."""
         for k in range(self.first_given, self.last_given):
             self.high[k], self.low[k] = self.solved_high[k], self.solved_low[k]
@@ -150,10 +149,8 @@ class Levels:
             if abs((self.high[k] - mark) + self.low[k]) <= self.reach:
                 self.high[k], self.low[k] = mark, 0.0
         self._add_up(self.matrix, False)
-        for _ in range(restorations):
-            if not self._restore_culprits(self.matrix):
-                break
-            self._add_up(self.matrix, False)
+        if may_restore:
+            self._restore()
         for k in range(self.first_sum, self.last_sum):
             mark = self._nearest_mark(k)
             self.moved[k] = 0.0
@@ -185,38 +182,69 @@ class Levels:
     def _noise_of(self, k: int) -> float:
         return float(max(min(self.noise * self.terms[k], self.largest_noise), CONVERGED * self.terms[k]))
 
-    def _restore_culprits(self, matrix: SparseMatrix) -> bool:
-        """In each sum that fails, undo the snaps that moved it most. Return whether there were any."""
-        found = False
+    def _restore(self) -> None:
+        """Undo the snaps that sums fail by. Each round follows the chains of small true values one equation further.
+
+        It visits only the sums that are `due`, since a chain may be as long as the model has periods.
+        """
+        count = 0
         for k in range(self.first_sum, self.last_sum):
-            self.restored[k] = self._violation(k) > self._noise_of(k)
-            self.moved[k] = 0.0
-            found |= self.restored[k]
-        if not found:
-            return False
-        found = False
-        for turn in range(2):
-            for j in range(self.columns):
-                for entry in range(matrix.start[j], matrix.start[j + 1]):
-                    k = self.columns + matrix.index[entry]
-                    given, total = k if self.dual else j, j if self.dual else k
-                    if not self.restored[total]:
-                        continue
-                    snap = (self.high[given] - self.solved_high[given]) + (self.low[given] - self.solved_low[given])
-                    effect = abs(snap * matrix.value[entry])
-                    if turn == 0:
-                        self.moved[total] = max(self.moved[total], effect)
-                    elif effect >= CULPRIT_SHARE * self.moved[total] > 1e-6 * self._violation(total):
-                        self.high[given], self.low[given] = self.solved_high[given], self.solved_low[given]
-                        found = True
-        return found
+            count += self._violation(k) > self._noise_of(k)
+        if not count:
+            return
+        by_row = self.matrix.transposed()
+        self.is_due = np.zeros(self.size, np.uint8)
+        by_sum, by_given = (self.matrix, by_row) if self.dual else (by_row, self.matrix)
+        due = np.arange(self.first_sum, self.last_sum, dtype=np.int32)
+        changed = np.empty(self.last_given - self.first_given, np.int32)
+        count, work = len(due), RESTORATION_PASSES * (1.0 * self.matrix.nonzeros + self.size)
+        while count and work > 0.0:
+            changes = 0
+            for place in range(count):
+                k = due[place]
+                self.is_due[k] = False
+                if self._violation(k) > self._noise_of(k):
+                    changes = self._list_culprits(by_sum, k, changed, changes)
+            count = 0
+            for place in range(changes):
+                k, line = changed[place], changed[place] - self.first_given
+                self.is_due[k], self.high[k], self.low[k] = False, self.solved_high[k], self.solved_low[k]
+                for entry in range(by_given.start[line], by_given.start[line + 1]):
+                    k = self.first_sum + by_given.index[entry]
+                    if not self.is_due[k]:
+                        self.is_due[k], due[count] = True, k
+                        count += 1
+            for place in range(count):
+                line = due[place] - self.first_sum
+                self._add_up_line(by_sum, due[place])
+                work -= by_sum.start[line + 1] - by_sum.start[line]
+
+    def _list_culprits(self, by_sum: SparseMatrix, k: int, changed: Indices, changes: int) -> int:
+        """Append to `changed` the entries whose snaps moved a sum most. Return its new length."""
+        first, last = by_sum.start[k - self.first_sum], by_sum.start[k - self.first_sum + 1]
+        largest = 0.0
+        for entry in range(first, last):
+            largest = max(largest, self._effect_of_snap(by_sum, entry))
+        if not CULPRIT_SHARE * largest > 1e-6 * self._violation(k):
+            return changes
+        for entry in range(first, last):
+            given = self.first_given + by_sum.index[entry]
+            if not self.is_due[given] and self._effect_of_snap(by_sum, entry) >= CULPRIT_SHARE * largest:
+                self.is_due[given], changed[changes] = True, given
+                changes += 1
+        return changes
+
+    def _effect_of_snap(self, by_sum: SparseMatrix, entry: int) -> float:
+        given = self.first_given + by_sum.index[entry]
+        snap = (self.high[given] - self.solved_high[given]) + (self.low[given] - self.solved_low[given])
+        return float(abs(snap * by_sum.value[entry]))
 
     def _add_up(self, matrix: SparseMatrix, only_held: bool) -> None:
         """With `only_held`, sums that the basis does not hold may be left out."""
         if self.dual:
             for j in range(self.columns):
                 if self.held[j] or not only_held:
-                    self._add_up_column(matrix, j)
+                    self._add_up_line(matrix, j)
             return
         for k in range(self.first_sum, self.last_sum):
             self.high[k], self.low[k] = self.constant[k], self.offset[k]
@@ -235,20 +263,20 @@ class Levels:
         for k in range(self.first_sum, self.last_sum):
             self._set_sum(k, self.high[k], self.low[k])
 
-    def _add_up_column(self, matrix: SparseMatrix, j: int) -> None:
-        high, low = self.constant[j], self.offset[j]
-        terms = abs(high) + abs(low)
-        for entry in range(matrix.start[j], matrix.start[j + 1]):
-            k = self.columns + matrix.index[entry]
-            if self.high[k] != 0.0:
-                coefficient = -matrix.value[entry]
-                product = coefficient * self.high[k]
-                error = product_error(coefficient, self.high[k], product) + coefficient * self.low[k]
+    def _add_up_line(self, by_sum: SparseMatrix, k: int) -> None:
+        high, low = self.constant[k], self.offset[k]
+        terms, sign = abs(high) + abs(low), -1.0 if self.dual else 1.0
+        for entry in range(by_sum.start[k - self.first_sum], by_sum.start[k - self.first_sum + 1]):
+            given = self.first_given + by_sum.index[entry]
+            if self.high[given] != 0.0:
+                coefficient = sign * by_sum.value[entry]
+                product = coefficient * self.high[given]
+                error = product_error(coefficient, self.high[given], product) + coefficient * self.low[given]
                 low += error + sum_error(high, product, high + product)
                 high += product
                 terms += abs(product)
-        self._set_sum(j, high, low)
-        self.terms[j] = terms
+        self._set_sum(k, high, low)
+        self.terms[k] = terms
 
     def _set_sum(self, k: int, high: float, low: float) -> None:
         self.high[k] = high + low

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 
 from halfspace.solver import Options, Problem, solve
 from tests.oracle import random_problem
@@ -105,3 +106,14 @@ def test_no_verdict_is_wrong():
     print(dict(outcomes))
     assert min(outcomes[status] for status in ("optimal", "infeasible", "unbounded")) > DRAWS / 50
     assert outcomes["imprecise"] + outcomes["forgiven"] < DRAWS / 100
+
+
+@pytest.mark.parametrize("presolve", [True, False])
+def test_a_stock_that_decays_over_many_periods_is_not_taken_for_noise(presolve):
+    periods = 2500
+    balance = sp.eye_array(periods) - 0.98 * sp.eye_array(periods, k=-1)
+    supply = np.r_[1.0, np.zeros(periods - 1)]
+    problem = Problem(np.ones(periods), balance, constraint_lower=supply, constraint_upper=supply)
+    solution = solve(problem, presolve=presolve)
+    assert (solution.status, solution.warnings) == ("optimal", [])
+    np.testing.assert_allclose(solution.values, 0.98 ** np.arange(periods), rtol=1e-12)
