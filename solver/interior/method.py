@@ -18,6 +18,7 @@ from halfspace.solver.interior.step import Stepper
 from halfspace.solver.interior.system import NewtonSystem
 from halfspace.solver.interior.watch import Watch
 from halfspace.solver.linalg.strides import Stride, Strides, T, finish
+from halfspace.solver.linalg.team import Team
 from halfspace.solver.options import Options
 from halfspace.solver.solution import Status
 
@@ -41,6 +42,8 @@ SOLVES_PER_CORRECTOR = 2.5
 USUAL_SOLVES = 3
 FEWEST_CORRECTORS = 1
 MOST_CORRECTORS = 6
+# The least work in an iteration that repays starting a thread.
+THREAD_WORK = 7e5
 # A complementary pair is decided when one is this many times the other. So many others, or this share of the rows,
 # cost the clean-up less than further iterations would.
 DECIDED_RATIO = 100.0
@@ -163,7 +166,8 @@ class InteriorPoint:
         yield Stride(0.0)
         self._poll()
         stepper = Stepper(self._form, self._system(chosen), self._correctors(chosen))
-        stepper.start(self._poll, 1.0)
+        with self._team(stepper):
+            stepper.start(self._poll, 1.0)
         self._first_mu = stepper.residuals.mu or 1.0
         yield Stride(chosen.work)
         return stepper
@@ -172,9 +176,13 @@ class InteriorPoint:
         kind = chosen.kind if chosen.kind != "dense columns" else f"normal equations, {len(chosen.kept)} dense columns"
         self.monitor.log(f"Interior point: {kind}, {chosen.symbolic.entries:.0f} entries in the factor")
         make_room(8.0 * chosen.symbolic.entries)
-        system = NewtonSystem(self._form.matrix, chosen)
-        system.factor.threads = self.threads
-        return system
+        return NewtonSystem(self._form.matrix, chosen)
+
+    def _team(self, stepper: Stepper) -> Team:
+        assert self.formulation is not None
+        team = stepper.system.factor.team
+        team.size = int(max(min(self.threads, self.formulation.work / THREAD_WORK), 1))
+        return team
 
     def _correctors(self, chosen: Formulation) -> int:
         """The dearer a factorisation is beside a solve, the more solves are worth trying with it."""
@@ -218,18 +226,15 @@ class InteriorPoint:
                 return "iteration_limit"
             self._poll()
             system, before = stepper.system, self._work(stepper.system)
-            self._find_direction(stepper, tolerance)
-            stepper.move()
+            with self._team(stepper):
+                self._find_direction(stepper, tolerance)
+                stepper.move()
             self.iterations += 1
             self.monitor.count(PHASE)
             yield Stride(self._work(system) - before)
 
     def _find_direction(self, stepper: Stepper, tolerance: float) -> None:
-        factor = stepper.system.factor
-        factor.threads = self.threads
-        with factor.team:
-            stepper.find_direction(tolerance, self._poll)
-        del factor
+        stepper.find_direction(tolerance, self._poll)
         if not stepper.miss < LARGE_MISS and self._fall_back(stepper):
             stepper.find_direction(tolerance, self._poll)
         augmented = self.formulation is not None and self.formulation.kind == "augmented system"

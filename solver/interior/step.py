@@ -12,7 +12,8 @@ from collections.abc import Callable
 import cython
 
 from halfspace.solver.arrays import Floats
-from halfspace.solver.interior.point import Residuals, Vectors
+from halfspace.solver.interior.pairs import Pairs
+from halfspace.solver.interior.point import Vectors
 from halfspace.solver.interior.standard_form import StandardForm
 from halfspace.solver.interior.system import NewtonSystem
 from halfspace.solver.linalg.storage import Storage
@@ -30,11 +31,9 @@ MOST_CENTRING = 0.08
 # After a step this short, centring matters more.
 STUCK_STEP = 0.03
 STUCK_CENTRING = 0.5
-# A corrector aims at steps so many times and so much longer, and moves the products there into a range around the goal.
+# A corrector aims at steps so many times and so much longer.
 STRETCH = 1.5
 AMBITION = 0.2
-LOW_PRODUCT = 0.1
-HIGH_PRODUCT = 10.0
 # Another corrector follows only if the last one lengthened the two steps by this much together.
 WORTHWHILE_GAIN = 0.04
 LONG_ENOUGH = 0.9
@@ -56,22 +55,16 @@ class Stepper:
         self.system = system
         self.correctors = correctors
         self.boxed = form.boxed
-        self.pairs = form.boxed + form.bounded
-        self.point = Vectors(form)
-        self.direction = Vectors(form)
-        self.trial = Vectors(form)
-        self.residuals = Residuals(form)
-        self.inverse = Storage.zero_floats(self.pairs)
-        self.dual_inverse = Storage.zero_floats(self.pairs)
-        self.target = Storage.zero_floats(self.pairs)
-        self.trial_target = Storage.zero_floats(self.pairs)
+        self.pairs = Pairs(form, system)
+        self.point = self.pairs.point
+        self.residuals = self.pairs.residuals
 
     def start(self, poll: Callable[[], None], dual_room: float) -> None:
         """Mehrotra's point: the least-squares solutions of the equations, shifted to be positive and balanced.
 
         `dual_room` multiplies the shift of the multipliers.
         """
-        form, system, point, other = self.form, self.system, self.point, self.trial
+        form, system, point, other = self.form, self.system, self.point, self.pairs.trial
         self.primal_step = self.dual_step = self.stiffness = 1.0
         self.miss = self.proximal = self.restraint = 0.0
         reach = REACH * _typical(form.right, form.upper)
@@ -95,7 +88,7 @@ class Stepper:
                 if form.upper[j] - point.x[j] > point.primal[j]:
                     point.dual[j] *= point.primal[j] / (form.upper[j] - point.x[j])
                     point.primal[j] = form.upper[j] - point.x[j]
-        self.residuals.measure(point)
+        self.residuals.measure(system.factor.team)
 
     def _shift_inside(self, point: Vectors, dual_room: float) -> None:
         primal_shift = 0.0
@@ -103,7 +96,7 @@ class Stepper:
         largest_cost = 0.0
         for j in range(self.form.columns):
             largest_cost = max(largest_cost, abs(self.form.cost[j]))
-        for k in range(self.pairs):
+        for k in range(self.pairs.count):
             primal_shift = max(primal_shift, -1.5 * point.primal[k])
             dual_shift = max(dual_shift, -1.5 * point.dual[k])
         # Without these floors a right side of zero, or a cost in the span of the rows, would start on the boundary.
@@ -112,61 +105,36 @@ class Stepper:
         products = 0.0
         primal_sum = 0.0
         dual_sum = 0.0
-        for k in range(self.pairs):
+        for k in range(self.pairs.count):
             products += (point.primal[k] + primal_shift) * (point.dual[k] + dual_shift)
             primal_sum += point.primal[k] + primal_shift
             dual_sum += point.dual[k] + dual_shift
-        self.proximal = PROXIMAL * (dual_sum / primal_sum if self.pairs else 1.0)
-        for k in range(self.pairs):
+        self.proximal = PROXIMAL * (dual_sum / primal_sum if self.pairs.count else 1.0)
+        for k in range(self.pairs.count):
             point.primal[k] += primal_shift + 0.5 * products / dual_sum
             point.dual[k] += dual_room * (dual_shift + 0.5 * products / primal_sum)
 
     def find_direction(self, tolerance: float, poll: Callable[[], None]) -> None:
         """Afterwards `miss` is the direction's residual, as a multiple of what would do no harm."""
-        residuals = self.residuals
+        pairs, residuals = self.pairs, self.residuals
+        pairs.system = self.system
         with cython.nogil:
             self._linearise(self.point)
         self.system.factorize(poll)
         with cython.nogil:
-            self._solve(self.target, self.direction)
-            goal = self._aim(self.point, self.direction)
-            self._solve(self.target, self.direction)
-        for _ in range(self.correctors):
-            primal_step = min(self.direction.primal_step, 1.0)
-            dual_step = min(self.direction.dual_step, 1.0)
-            if min(primal_step, dual_step) >= LONG_ENOUGH:
-                break
-            poll()
-            with cython.nogil:
-                self._recentre(self.point, self.direction, goal)
-                self._solve(self.trial_target, self.trial)
-            gain = min(self.trial.primal_step, 1.0) + min(self.trial.dual_step, 1.0) - primal_step - dual_step
-            if gain > 0.0:
-                self.direction, self.trial = self.trial, self.direction
-                self.target, self.trial_target = self.trial_target, self.target
-            if not gain > WORTHWHILE_GAIN:
-                break
-        self._set_right_side(self.point, self.target)
+            self._solve(pairs.direction)
+            pairs.aim(self._goal())
+            self._solve(pairs.direction)
+        self._correct(pairs, poll)
         primal_target = INEXACTNESS * _harmless(residuals.primal_norm, residuals.primal_error, tolerance)
         dual_target = INEXACTNESS * _harmless(residuals.dual_norm, residuals.dual_error, tolerance)
-        self.miss = self.system.refine(residuals.row, self.direction.x, self.direction.y, primal_target, dual_target)
+        self.miss = self.system.refine(residuals.row, pairs.direction.x, pairs.direction.y, primal_target, dual_target)
         if self.system.improved:
-            self._complete(self.point, self.target, self.direction)
+            pairs.complete(pairs.direction)
 
     def _linearise(self, point: Vectors) -> None:
-        boxed = self.boxed
         proximal = max(self.stiffness * self.proximal, self.restraint)
-        for k in range(self.pairs):
-            product = point.primal[k] * point.dual[k]
-            inverse = 1.0 / product
-            self.inverse[k] = point.dual[k] * inverse
-            self.dual_inverse[k] = point.primal[k] * inverse
-            self.target[k] = -product
-        for j in range(boxed):
-            curvature = point.z[j] * self.inverse[boxed + j] + point.dual[j] * self.inverse[j]
-            self.system.theta[j] = 1.0 / (curvature + proximal)
-        for j in range(boxed, self.form.bounded):
-            self.system.theta[j] = 1.0 / (point.z[j] * self.inverse[boxed + j] + proximal)
+        self.pairs.linearise(proximal)
         if self.form.bounded == self.form.columns:
             return
         roots = 1e-3
@@ -178,91 +146,50 @@ class Stepper:
             curvature = max(self.stiffness, 1.0) * self.residuals.mu / (distance * distance)
             self.system.theta[j] = 1.0 / (curvature + proximal)
 
-    def _solve(self, target: Floats, direction: Vectors) -> None:
-        self._set_right_side(self.point, target)
+    def _solve(self, direction: Vectors) -> None:
         self.system.solve(self.residuals.row, direction.x, direction.y)
-        self._complete(self.point, target, direction)
+        self.pairs.complete(direction)
 
-    def _set_right_side(self, point: Vectors, target: Floats) -> None:
-        boxed = self.boxed
-        for j in range(self.form.bounded):
-            self.system.h[j] = self.residuals.column[j] - target[boxed + j] * self.inverse[boxed + j]
-        for j in range(boxed):
-            self.system.h[j] += (target[j] - point.dual[j] * self.residuals.upper[j]) * self.inverse[j]
-        for j in range(self.form.bounded, self.form.columns):
-            self.system.h[j] = self.residuals.column[j]
-
-    def _complete(self, point: Vectors, target: Floats, direction: Vectors) -> None:
-        """From dx find ds, dz and dw, and the longest steps."""
-        for j in range(self.boxed):
-            direction.primal[j] = self.residuals.upper[j] - direction.x[j]
-        primal_fall = 1e-30
-        dual_fall = 1e-30
-        for k in range(self.pairs):
-            change = (target[k] - point.dual[k] * direction.primal[k]) * self.inverse[k]
-            direction.dual[k] = change
-            primal_fall = max(primal_fall, -direction.primal[k] * self.inverse[k])
-            dual_fall = max(dual_fall, -change * self.dual_inverse[k])
-        direction.primal_step = 1.0 / primal_fall
-        direction.dual_step = 1.0 / dual_fall
-
-    def _mean_product(self, point: Vectors, direction: Vectors) -> float:
-        """After the longest steps of at most one."""
-        primal_step = min(direction.primal_step, 1.0)
-        dual_step = min(direction.dual_step, 1.0)
-        total = 0.0
-        for k in range(self.pairs):
-            primal = point.primal[k] + primal_step * direction.primal[k]
-            total += primal * (point.dual[k] + dual_step * direction.dual[k])
-        return max(total, 0.0) / max(self.pairs, 1)
-
-    def _aim(self, point: Vectors, predictor: Vectors) -> float:
-        """Set the corrector's target, and return the product that it aims at."""
-        if self.pairs == 0:
+    def _goal(self) -> float:
+        """The product to aim at, judged by how far the predictor gets."""
+        if self.pairs.count == 0:
             return 0.0
-        ratio = self._mean_product(point, predictor) / self.residuals.mu
+        ratio = self.pairs.mean_product() / self.residuals.mu
         stuck = min(self.primal_step, self.dual_step) < STUCK_STEP
-        goal = min(ratio * ratio * ratio, STUCK_CENTRING if stuck else MOST_CENTRING) * self.residuals.mu
-        for k in range(self.pairs):
-            self.target[k] += goal - predictor.primal[k] * predictor.dual[k]
-        return goal
+        return float(min(ratio * ratio * ratio, STUCK_CENTRING if stuck else MOST_CENTRING) * self.residuals.mu)
 
-    def _recentre(self, point: Vectors, direction: Vectors, goal: float) -> None:
-        primal_step = min(STRETCH * direction.primal_step + AMBITION, 1.0)
-        dual_step = min(STRETCH * direction.dual_step + AMBITION, 1.0)
-        low = LOW_PRODUCT * goal
-        high = HIGH_PRODUCT * goal
-        for k in range(self.pairs):
-            primal = point.primal[k] + primal_step * direction.primal[k]
-            product = primal * (point.dual[k] + dual_step * direction.dual[k])
-            self.trial_target[k] = self.target[k] + max(min(max(product, low), high) - product, -high)
+    def _correct(self, pairs: Pairs, poll: Callable[[], None]) -> None:
+        for _ in range(self.correctors):
+            primal_step = min(pairs.direction.primal_step, 1.0)
+            dual_step = min(pairs.direction.dual_step, 1.0)
+            if min(primal_step, dual_step) >= LONG_ENOUGH:
+                return
+            poll()
+            with cython.nogil:
+                pairs.recentre(min(STRETCH * primal_step + AMBITION, 1.0), min(STRETCH * dual_step + AMBITION, 1.0))
+                self._solve(pairs.trial)
+            gain = min(pairs.trial.primal_step, 1.0) + min(pairs.trial.dual_step, 1.0) - primal_step - dual_step
+            if gain > 0.0:
+                pairs.adopt_trial()
+            else:
+                pairs.drop_trial()
+            if not gain > WORTHWHILE_GAIN:
+                return
 
     def move(self) -> None:
-        with cython.nogil:
-            self._choose_steps(self.point, self.direction)
-            for k in range(len(self.point.primal)):
-                self.point.primal[k] += self.primal_step * self.direction.primal[k]
-                self.point.dual[k] += self.dual_step * self.direction.dual[k]
-            for row in range(self.form.rows):
-                self.point.y[row] += self.dual_step * self.direction.y[row]
-        self.residuals.measure(self.point)
-
-    def _choose_steps(self, point: Vectors, direction: Vectors) -> None:
         """Mehrotra's rule: stop where the blocking pair's product is still a fair share of the mean."""
-        floor = BLOCKING_SHARE * self._mean_product(point, direction)
-        primal_step = min(direction.primal_step, 1.0)
-        dual_step = min(direction.dual_step, 1.0)
-        primal_share = LONGEST_SHARE
-        dual_share = LONGEST_SHARE
-        for k in range(self.pairs):
-            if -direction.primal[k] * self.inverse[k] * direction.primal_step > LONGEST_SHARE:
-                product = point.primal[k] * (point.dual[k] + dual_step * direction.dual[k])
-                primal_share = min(primal_share, 1.0 - floor / max(product, 1e-300))
-            if -direction.dual[k] * self.dual_inverse[k] * direction.dual_step > LONGEST_SHARE:
-                product = point.dual[k] * (point.primal[k] + primal_step * direction.primal[k])
-                dual_share = min(dual_share, 1.0 - floor / max(product, 1e-300))
-        self.primal_step = min(max(primal_share, SHORTEST_SHARE) * direction.primal_step, 1.0)
-        self.dual_step = min(max(dual_share, SHORTEST_SHARE) * direction.dual_step, 1.0)
+        pairs = self.pairs
+        with cython.nogil:
+            floor = BLOCKING_SHARE * pairs.mean_product()
+            pairs.find_blockers()
+            self.primal_step = _shortened(pairs.direction.primal_step, floor * pairs.primal_tightness)
+            self.dual_step = _shortened(pairs.direction.dual_step, floor * pairs.dual_tightness)
+            pairs.move(self.primal_step, self.dual_step)
+        self.residuals.measure(self.system.factor.team)
+
+
+def _shortened(longest: float, share: float) -> float:
+    return min(max(min(LONGEST_SHARE, 1.0 - share), SHORTEST_SHARE) * longest, 1.0)
 
 
 def _typical(right: Floats, upper: Floats) -> float:

@@ -52,7 +52,9 @@ class NewtonSystem:
         self.residual = Storage.zero_floats(self.nodes)
         self.assembly = Assembly(matrix, kept, self.factor, formulation.kind == "dense columns")
         self.kept_place = self.assembly.kept_place
-        self.products = Products(self.assembly.renumbered, self.eliminated, self.h, self.factor.team)
+        lengths = matrix.lengths()
+        lengths[kept] = 0
+        self.products = Products(self.assembly.renumbered, lengths, self.eliminated, self.h, self.factor.team)
         self.basis_x = np.empty((0, 0))
         self.solves = self.factorizations = 0
 

@@ -1,6 +1,6 @@
 cimport cython
 
-from halfspace.solver.interior.point cimport Residuals
+from halfspace.solver.interior.residuals cimport Residuals
 
 
 @cython.final

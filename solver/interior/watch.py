@@ -2,7 +2,7 @@
 
 import math
 
-from halfspace.solver.interior.point import Residuals
+from halfspace.solver.interior.residuals import Residuals
 
 # It has stalled after this many iterations in which no unfinished measure fell to this share of its best.
 PATIENCE = 12

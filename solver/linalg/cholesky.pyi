@@ -18,7 +18,6 @@ class Cholesky:
     symbolic: Symbolic
     dropped: int
     lanes: int
-    threads: int
     team: Team
     substitution: Substitution
     value: Floats

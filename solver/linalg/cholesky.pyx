@@ -48,12 +48,12 @@ cdef enum:
     # How many entries on, and how many updates on, memory is asked for.
     AHEAD = 512
     UPDATES_AHEAD = 2
-    # Entries cleared between two polls.
+    # Entries cleared between two polls, and in one task.
     CLEARED_AT_ONCE = 4000000
+    CLEARED_IN_TASK = 32768
 
-# Effort, in dense multiply-adds, between two polls, and the least that repays starting a thread.
+# Effort, in dense multiply-adds, between two polls.
 cdef double POLL_EFFORT = 1e8
-cdef double THREAD_EFFORT = 2e7
 
 
 cdef inline void multiply(
@@ -81,6 +81,15 @@ cdef class Filler:
         """`scratch.place` is as after `map_panel`."""
 
 
+cdef class Clearing(Job):
+    cdef double* first
+    cdef long long size
+
+    cdef void do(self, int task, int member) noexcept nogil:
+        cdef long long done = <long long>task * CLEARED_IN_TASK
+        memset(self.first + done, 0, min(self.size - done, CLEARED_IN_TASK) * sizeof(double))
+
+
 @cython.final
 cdef class Scratch:
     """What each thread needs to itself."""
@@ -96,8 +105,8 @@ cdef class Scratch:
 cdef class Cholesky(Job):
     """To factorise: `clear`, write the panels and `least` or leave part of that to a filler, and call `factorize`.
 
-    `lanes` limits the width of the vectors in its own kernels: 8, 4, or 0 to keep to BLAS. Solves use more than one of
-    the `threads` only inside a block `with team`.
+    `lanes` limits the width of the vectors in its own kernels: 8, 4, or 0 to keep to BLAS. All but `factorize` use more
+    than one thread only inside a block `with team`.
     """
 
     def __init__(self, Symbolic symbolic, int lanes=8):
@@ -132,14 +141,15 @@ cdef class Cholesky(Job):
         return self.value_start[panel]
 
     def clear(self, poll):
-        cdef long long done = 0, size
+        cdef Clearing clearing = Clearing()
+        cdef long long done = 0
         while done < self.value.shape[0]:
             if done:
                 poll()
-            size = min(self.value.shape[0] - done, CLEARED_AT_ONCE)
+            clearing.first, clearing.size = &self.value[done], min(self.value.shape[0] - done, CLEARED_AT_ONCE)
             with nogil:
-                memset(&self.value[done], 0, size * sizeof(double))
-            done += size
+                self.team.run(clearing, (clearing.size + CLEARED_IN_TASK - 1) // CLEARED_IN_TASK)
+            done += clearing.size
 
     cdef void _map_rows(self, int panel, int* place) noexcept nogil:
         cdef int* row = &self.symbolic.row[self.symbolic.row_start[panel]]
@@ -154,14 +164,6 @@ cdef class Cholesky(Job):
     @property
     def dropped(self):
         return self.symbolic.nodes - np.count_nonzero(self.inverse)
-
-    @property
-    def threads(self):
-        return self.team.size
-
-    @threads.setter
-    def threads(self, int threads):
-        self.team.size = <int>max(min(threads, self.schedule.effort / THREAD_EFFORT), 1)
 
     def factorize(self, poll, Filler filler=None):
         """`poll` is called often, on the caller's thread, and may raise to stop the work."""

@@ -110,7 +110,7 @@ def test_long_columns_are_assembled_as_dense_blocks_by_any_number_of_threads(see
     assert system.assembly.tails.blocks > 5
     np.asarray(system.theta)[:] = rng.uniform(0.1, 10, model.columns)
     right, found = rng.standard_normal(model.rows), []
-    for system.factor.threads in (1, 2):
+    for system.factor.team.size in (1, 2):
         found.append(np.empty(model.columns))
         system.factorize(carry_on)
         system.solve(right, found[-1], np.empty(model.rows))
@@ -138,6 +138,22 @@ def test_twin_columns_are_assembled_once_and_near_twins_are_not():
         assert abs(matrix.T @ dy - dx / theta - h).max() < 1e-9
         found.append(dx)
     assert np.array_equal(*found)
+
+
+@pytest.mark.parametrize(("boxed", "free"), [(0, 0), (12_000, 0), (3000, 2000)])
+def test_a_second_thread_changes_no_digit_of_a_large_solve(boxed, free):
+    plain = staircase(6000, dense=3, free=free)
+    upper = np.where(np.arange(plain.variables)[::-1] < boxed, 2.5, np.inf)
+    sides = {"constraint_lower": plain.constraint_lower, "constraint_upper": plain.constraint_upper}
+    problem = Problem(plain.objective, plain.matrix, variable_lower=plain.variable_lower, variable_upper=upper, **sides)
+    results, teams = [], []
+    for threads in (1, 2):
+        interior = InteriorPoint(Model.of(problem), Options(threads=threads), Monitor())
+        results.append(interior.solve())
+        teams.append(interior._stepper.system.factor.team.size)
+    assert teams == [1, 2] and results[0].status == "optimal"
+    assert problem.objective @ results[0].values == pytest.approx(judge(problem)[1], rel=1e-7)
+    assert np.array_equal(results[0].values, results[1].values) and np.array_equal(results[0].duals, results[1].duals)
 
 
 def test_crossover_starts_before_full_accuracy_once_the_partition_is_clear():

@@ -107,7 +107,7 @@ def test_threads_change_no_bit_of_the_factor(lanes):
     pivots = []
     for threads in (1, 2, 5):
         factor, matrix = loaded(grid(20, 3), lanes)
-        factor.threads = threads
+        factor.team.size = threads
         factor.factorize(carry_on)
         assert residual(factor, matrix) < 1e-12
         pivots.append(np.array(factor.pivot))
@@ -134,7 +134,7 @@ def test_a_poll_can_stop_a_factorisation(threads):
         raise TimeoutError
 
     factor, _ = loaded(grid(28, 3))
-    factor.threads, before = threads, threading.active_count()
+    factor.team.size, before = threads, threading.active_count()
     with pytest.raises(TimeoutError):
         factor.factorize(stop)
     assert np.asarray(factor.pivot)[-1] == 0.0
