@@ -5,7 +5,7 @@ from halfspace.solver.linalg.matrix cimport SparseMatrix
 from halfspace.solver.linalg.storage cimport Storage
 from halfspace.solver.linalg.vector cimport SparseVector
 
-cdef double INFINITY, CONVERGED, CULPRIT_SHARE, RESTORATION_PASSES
+cdef double INFINITY, CONVERGED, CULPRIT_SHARE, RESTORATION_PASSES, LONG_SUM
 cdef signed char BASIC, LOWER, UPPER, FREE
 cdef int MOST_CORRECTIONS
 
@@ -41,8 +41,10 @@ cdef class Levels:
     cdef double _violation(self, int k) noexcept nogil
     cdef double _noise_of(self, int k) noexcept nogil
     @cython.locals(by_row=SparseMatrix, by_sum=SparseMatrix, by_given=SparseMatrix, due=int[::1], changed=int[::1])
-    @cython.locals(count=int, changes=int, k=int, line=int, work=double)
+    @cython.locals(count=int, changes=int, waiting=int, shortest=int, k=int, work=double)
     cdef void _restore(self)
+    cdef int _length(self, SparseMatrix by_sum, int k) noexcept nogil
+    cdef int _unsnap(self, SparseMatrix by_given, int given, int[::1] due, int count) noexcept nogil
     @cython.locals(largest=double, given=int)
     cdef int _list_culprits(self, SparseMatrix by_sum, int k, int[::1] changed, int changes) noexcept nogil
     cdef double _effect_of_snap(self, SparseMatrix by_sum, int entry) noexcept nogil

@@ -25,6 +25,8 @@ CONVERGED = 1e-30
 MOST_CORRECTIONS = 12
 # Taking snaps back may cost as much as so many passes over the matrix.
 RESTORATION_PASSES = 200.0
+# A sum this many times longer than another that is due waits: a total over all periods would be due in every round.
+LONG_SUM = 16.0
 CULPRIT_SHARE = 0.1
 
 
@@ -188,39 +190,55 @@ class Levels:
         It visits only the sums that are `due`, since a chain may be as long as the model has periods.
         """
         count = 0
+        due = Storage.indices(self.last_sum - self.first_sum)
         for k in range(self.first_sum, self.last_sum):
-            count += self._violation(k) > self._noise_of(k)
+            if self._violation(k) > self._noise_of(k):
+                due[count] = k
+                count += 1
         if not count:
             return
         by_row = self.matrix.transposed()
-        self.is_due = np.zeros(self.size, np.uint8)
         by_sum, by_given = (self.matrix, by_row) if self.dual else (by_row, self.matrix)
-        due = np.arange(self.first_sum, self.last_sum, dtype=np.int32)
-        changed = np.empty(self.last_given - self.first_given, np.int32)
-        count, work = len(due), RESTORATION_PASSES * (1.0 * self.matrix.nonzeros + self.size)
+        changed = Storage.indices(self.last_given - self.first_given)
+        self.is_due = np.zeros(self.size, np.uint8)
+        work = RESTORATION_PASSES * (1.0 * self.matrix.nonzeros + self.size)
         while count and work > 0.0:
-            changes = 0
+            shortest = self.size
             for place in range(count):
-                k = due[place]
-                self.is_due[k] = False
-                if self._violation(k) > self._noise_of(k):
+                shortest = min(shortest, self._length(by_sum, due[place]))
+            changes = waiting = 0
+            for place in range(count):
+                k = due[waiting] = due[place]
+                self.is_due[k] = self._length(by_sum, k) > LONG_SUM * (shortest + 1.0)
+                waiting += self.is_due[k]
+                if not self.is_due[k]:
+                    work -= self._length(by_sum, k)
+                    self._add_up_line(by_sum, k)
                     changes = self._list_culprits(by_sum, k, changed, changes)
-            count = 0
+            count, work = waiting, work - waiting
             for place in range(changes):
-                k, line = changed[place], changed[place] - self.first_given
-                self.is_due[k], self.high[k], self.low[k] = False, self.solved_high[k], self.solved_low[k]
-                for entry in range(by_given.start[line], by_given.start[line + 1]):
-                    k = self.first_sum + by_given.index[entry]
-                    if not self.is_due[k]:
-                        self.is_due[k], due[count] = True, k
-                        count += 1
-            for place in range(count):
-                line = due[place] - self.first_sum
-                self._add_up_line(by_sum, due[place])
-                work -= by_sum.start[line + 1] - by_sum.start[line]
+                count = self._unsnap(by_given, changed[place], due, count)
+        for place in range(count):
+            self._add_up_line(by_sum, due[place])
+
+    def _length(self, by_sum: SparseMatrix, k: int) -> int:
+        length: int = by_sum.start[k - self.first_sum + 1] - by_sum.start[k - self.first_sum]
+        return length
+
+    def _unsnap(self, by_given: SparseMatrix, given: int, due: Indices, count: int) -> int:
+        """Append to `due` the sums that this changes. Return its new length."""
+        self.is_due[given], self.high[given], self.low[given] = False, self.solved_high[given], self.solved_low[given]
+        for entry in range(by_given.start[given - self.first_given], by_given.start[given - self.first_given + 1]):
+            k = self.first_sum + by_given.index[entry]
+            if not self.is_due[k]:
+                self.is_due[k], due[count] = True, k
+                count += 1
+        return count
 
     def _list_culprits(self, by_sum: SparseMatrix, k: int, changed: Indices, changes: int) -> int:
-        """Append to `changed` the entries whose snaps moved a sum most. Return its new length."""
+        """Append to `changed` the entries whose snaps moved a failing sum most. Return its new length."""
+        if not self._violation(k) > self._noise_of(k):
+            return changes
         first, last = by_sum.start[k - self.first_sum], by_sum.start[k - self.first_sum + 1]
         largest = 0.0
         for entry in range(first, last):

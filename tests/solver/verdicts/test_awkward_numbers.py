@@ -110,10 +110,13 @@ def test_no_verdict_is_wrong():
 
 @pytest.mark.parametrize("presolve", [True, False])
 def test_a_stock_that_decays_over_many_periods_is_not_taken_for_noise(presolve):
-    periods = 2500
+    periods = 4000
     balance = sp.eye_array(periods) - 0.98 * sp.eye_array(periods, k=-1)
     supply = np.r_[1.0, np.zeros(periods - 1)]
-    problem = Problem(np.ones(periods), balance, constraint_lower=supply, constraint_upper=supply)
+    with_total = sp.vstack([balance, np.ones((1, periods))])
+    problem = Problem(
+        np.ones(periods), with_total, constraint_lower=np.r_[supply, 0], constraint_upper=np.r_[supply, 99]
+    )
     solution = solve(problem, presolve=presolve)
     assert (solution.status, solution.warnings) == ("optimal", [])
     np.testing.assert_allclose(solution.values, 0.98 ** np.arange(periods), rtol=1e-12)
