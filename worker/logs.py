@@ -45,6 +45,6 @@ def configure_logging(settings: Settings, role: str) -> None:
     # Libraries speak only from warnings up: below that they quote requests and connection strings.
     logging.basicConfig(handlers=[handler], level=max(level, logging.WARNING), force=True)
     logging.captureWarnings(True)
-    # No line shows these, and finding them takes a good part of the time of one.
+    # No line shows these, so they need not be looked up.
     logging.logThreads = logging.logMultiprocessing = False
     logger.setLevel(level)

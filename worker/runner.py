@@ -67,7 +67,7 @@ class Runner:
                 if not (came or claim):
                     return
         except StoreUnavailableError:
-            logger.warning("Work was left for the reaper: the store is not available")
+            logger.warning("The store is not available: any work in hand is left for the reaper")
         finally:
             self._turn = None
 

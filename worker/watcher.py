@@ -1,7 +1,7 @@
 """Wakes the requests that wait for a job. One subscription serves all of a process's waits and event streams.
 
-A notice is only a hint to read the record again, or a copy of one that changes no more. So a lost one delays an answer
-and never changes it.
+A notice is only a hint to read the record again, or a copy of a finished job's. So a lost one delays an answer and
+never changes it.
 """
 
 import asyncio
